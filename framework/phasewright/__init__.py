@@ -1,0 +1,44 @@
+"""Multiphase optimal control from YAML missions."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from phasewright.analysis.explain import Interrupted, solve
+    from phasewright.analysis.solution import Solution
+    from phasewright.config.loading import load
+    from phasewright.mission.dynamics import Dynamics, Equations, Scalar, Table, Variable
+    from phasewright.mission.errors import InputError
+
+# Resolved on first use, so that `phasewright --help` does not wait for CasADi.
+_HOMES = {
+    "Dynamics": "mission.dynamics",
+    "Equations": "mission.dynamics",
+    "InputError": "mission.errors",
+    "Interrupted": "analysis.explain",
+    "Scalar": "mission.dynamics",
+    "Solution": "analysis.solution",
+    "Table": "mission.dynamics",
+    "Variable": "mission.dynamics",
+    "load": "config.loading",
+    "solve": "analysis.explain",
+}
+
+__all__ = [
+    "Dynamics",
+    "Equations",
+    "InputError",
+    "Interrupted",
+    "Scalar",
+    "Solution",
+    "Table",
+    "Variable",
+    "load",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'phasewright' has no attribute {name!r}")
+    return getattr(import_module(f"phasewright.{_HOMES[name]}"), name)

@@ -1,0 +1,1 @@
+"""What a solve means: costates, limit activity, sensitivities and diagnosis."""

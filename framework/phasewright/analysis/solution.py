@@ -1,0 +1,96 @@
+"""The answer to a mission, in SI and by name."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phasewright.mission.errors import did_you_mean
+from phasewright.mission.model import Limit, Mission
+from phasewright.solving.progress import Pass
+
+Status = Literal["optimal", "inaccurate", "infeasible", "failed", "interrupted"]
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseSolution:
+    """One phase at its nodes and its end. What a failed solve could not give is NaN."""
+
+    t: np.ndarray
+    values: Mapping[str, np.ndarray]  # states, controls and outputs
+    costates: Mapping[str, np.ndarray]  # by state
+    hamiltonian: np.ndarray
+    multipliers: Mapping[str, np.ndarray]  # by the key of a path limit: densities in time
+    integrals: Mapping[str, float]  # those the mission names
+    mesh: np.ndarray  # the times at which intervals meet, ends included
+    degrees: np.ndarray  # by interval
+    errors: np.ndarray  # by interval
+    # times -> every state, control and output there
+    sample: Callable[[np.ndarray], Mapping[str, np.ndarray]] = field(repr=False)
+
+    @property
+    def nodes(self) -> int:
+        return len(self.t) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Activity:
+    """How one limit bears on the solution."""
+
+    limit: Limit
+    value: float  # of the bound
+    active: bool
+    margin: float  # the closest approach to the bound; negative where it is broken
+    arcs: tuple[tuple[float, float], ...]  # when a path limit is active; a touch point starts where it ends
+    sensitivity: float  # d(cost)/d(bound)
+    influence: float  # |sensitivity| times the size of what is limited, which ranks limits of any unit
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    mission: Mission = field(repr=False)
+    status: Status
+    message: str  # the cause of any status but optimal
+    cost: float
+    cost_terms: Mapping[str, float]  # weighted
+    parameters: Mapping[str, float]
+    phases: Mapping[str, PhaseSolution] = field(repr=False)
+    constraints: Mapping[str, Activity] = field(repr=False)  # by key; a jump is links.LINK.jump.NAME
+    sensitivities: Mapping[str, float] = field(repr=False)  # d(cost)/d(constant)
+    mesh_error: float
+    state_error: float  # from the independent integration, as is the next
+    limit_violation: float
+    warnings: tuple[str, ...]
+    passes: tuple[Pass, ...] = field(repr=False)
+    strategy: str  # what the answer was started from: "guess", "start", or the fallback that worked
+    solve_s: float
+    restart: Mapping[str, Any] = field(repr=False)  # plain JSON data that `solve(start=...)` takes
+
+    @property
+    def iterations(self) -> int:
+        return sum(step.iterations for step in self.passes)
+
+    def __call__(self, name: str, t: ArrayLike, phase: str | None = None) -> Any:
+        """A state, control or output at any time or times. Where phases overlap, the first counts unless one is named."""
+        if phase is not None and phase not in self.phases:
+            raise KeyError(f"There is no phase '{phase}'. {did_you_mean(phase, self.phases)}")
+        asked = [self.phases[phase]] if phase else list(self.phases.values())
+        holders = [candidate for candidate in asked if name in candidate.values]
+        if not holders:
+            names = {known for candidate in asked for known in candidate.values}
+            raise KeyError(f"There is no state, control or output '{name}'. {did_you_mean(name, names)}")
+        times = np.asarray(t, dtype=float)
+        values, missing = np.empty(times.shape), np.ones(times.shape, dtype=bool)
+        for holder in holders:
+            start, end = holder.t[0], holder.t[-1]
+            slack = 1e-8 * max(abs(start), abs(end))
+            inside = missing & (times >= start - slack) & (times <= end + slack)
+            if inside.any():
+                values[inside] = holder.sample(np.clip(times[inside], start, end))[name]
+                missing &= ~inside
+        if missing.any():
+            spans = ", ".join(f"{holder.t[0]:g} to {holder.t[-1]:g}" for holder in holders)
+            raise ValueError(f"'{name}' is not defined at t = {times[missing].flat[0]:g}, only from {spans}.")
+        return values if times.ndim else float(values)

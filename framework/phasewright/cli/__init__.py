@@ -1,0 +1,1 @@
+"""The `phasewright` command."""

@@ -1,0 +1,1 @@
+"""A Mission and a mesh in, a scaled nonlinear program out."""

@@ -1,0 +1,1 @@
+"""Files and overrides in, a composed Hydra config and its Mission out."""

@@ -1,0 +1,1 @@
+"""Plain data in, a checked and immutable Mission in SI out."""

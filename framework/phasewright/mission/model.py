@@ -1,0 +1,145 @@
+"""A checked mission: immutable, in SI, and free of everything about how it was written.
+
+Formulas use names from one of two scopes, each with the constants and parameters besides.
+Along a phase: `t` and its states, controls and outputs.
+Over phase ends: `PHASE.initial.NAME`, `PHASE.final.NAME`, `PHASE.duration` and `PHASE.integral.NAME`.
+Constants stay symbols in every formula, because the cost is differentiated with respect to them.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from phasewright.mission.formula import Formula
+from phasewright.mission.settings import Settings
+
+Sense = Literal["min", "max", "equals"]
+
+
+@dataclass(frozen=True)
+class DisplayUnit:
+    label: str = ""  # for people: kW/m²
+    factor: float = 1.0  # SI per unit
+    offset: float = 0.0  # SI at its zero, for °C and °F
+
+    def convert(self, si: Any) -> Any:
+        return (si - self.offset) / self.factor
+
+    def show(self, si: float) -> str:
+        return f"{self.convert(si):.6g} {self.label}".rstrip()
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """One side of a limit, or an equality. A side that is infinite is left out of the mission."""
+
+    key: str  # entry.bounds.heat_rate.max, entry.final.speed, entry.duration.min, constraints.X, parameters.X.max
+    name: str  # what is limited, for people: heat_rate, duration, a constraint's or a parameter's name
+    subject: Formula  # over phase ends, or along `phase` for a path limit; just a name unless under `constraints`
+    sense: Sense
+    bound: Formula  # of constants and parameters
+    phase: str | None = None
+    on_path: bool = False
+    unit: DisplayUnit = DisplayUnit()  # the one the bound was written in, else the subject's display unit
+    built_in: bool = False  # declared by a plugin rather than by the mission
+
+
+@dataclass(frozen=True, eq=False)
+class CostTerm:
+    key: str  # PHASE.NAME, or NAME for a term of the mission
+    expression: Formula  # over phase ends; an integral term reads PHASE.integral.cost.NAME
+    weight: Formula  # of constants and parameters
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    name: str
+    source: str
+    target: str
+    # name -> its jump over phase ends, or None; `t` is here unless it is free
+    joins: Mapping[str, Formula | None]
+
+
+@dataclass(frozen=True, eq=False)
+class TableUse:
+    """One argument of one call of a table, kept to tell whether a solution left the grid."""
+
+    table: str
+    input: str
+    low: float
+    high: float
+    argument: Formula  # along `phase`, or over phase ends without one
+    phase: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Phase:
+    name: str
+    rates: Mapping[str, Formula]  # by state
+    controls: tuple[str, ...] = ()
+    outputs: Mapping[str, Formula] = field(default_factory=dict)  # each after those it uses
+    integrands: Mapping[str, Formula] = field(default_factory=dict)  # a cost term's is named cost.NAME
+    # `t` (two values), states, controls and outputs -> values spread evenly over the phase
+    guess: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    # A plugin's `Dynamics.guess` on arrays of one length, at the constants' values and the parameters' guesses
+    suggest: Callable[[Mapping[str, np.ndarray]], Mapping[str, np.ndarray]] | None = None
+    intervals: int | None = None
+    degree: int | None = None
+    units: Mapping[str, DisplayUnit] = field(default_factory=dict)  # the mission's, over those of the plugin
+    wrapping: frozenset[str] = frozenset()
+    zero_when: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return tuple(self.rates)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.rates, *self.controls, *self.outputs)
+
+    def unit(self, name: str) -> DisplayUnit:
+        return self.units.get(name, DisplayUnit())
+
+    def with_outputs(self, scope: Mapping[str, Any]) -> dict[str, Any]:
+        """The scope, extended by every output as a CasADi expression."""
+        extended = dict(scope)
+        for name, formula in self.outputs.items():
+            extended[name] = formula(extended)
+        return extended
+
+
+@dataclass(frozen=True, eq=False)
+class Mission:
+    name: str
+    phases: Mapping[str, Phase]
+    cost: tuple[CostTerm, ...]
+    description: str = ""
+    definitions: Mapping[str, Formula] = field(default_factory=dict)  # the constants, each after those it uses
+    parameters: Mapping[str, float | None] = field(default_factory=dict)  # name -> its guess; limits are in `limits`
+    limits: tuple[Limit, ...] = ()
+    links: tuple[Link, ...] = ()
+    table_uses: tuple[TableUse, ...] = ()
+    units: Mapping[str, DisplayUnit] = field(default_factory=dict)  # `units`, and those constants are written in
+    settings: Settings = field(default_factory=Settings)
+    warnings: tuple[str, ...] = ()
+    # What it takes to write the mission out again: its resolved data, and the tables and plugin files it read,
+    # each by the relative path that `source` calls it.
+    source: Mapping[str, Any] = field(default_factory=dict)
+    files: Mapping[str, Path] = field(default_factory=dict)
+
+    @cached_property
+    def constants(self) -> Mapping[str, float]:
+        values: dict[str, float] = {}
+        for name, formula in self.definitions.items():
+            values[name] = formula.value(values)
+        return values
+
+    def unit(self, name: str) -> DisplayUnit:
+        return self.units.get(name, DisplayUnit())
+
+    def with_constant(self, name: str, value: float) -> "Mission":
+        return replace(self, definitions={**self.definitions, name: Formula.trace(repr(value), value)})

@@ -1,0 +1,1 @@
+"""A Solution as console text, files, plots and pages."""

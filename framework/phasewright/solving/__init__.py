@@ -1,0 +1,1 @@
+"""Solve, estimate the error, refine and verify."""

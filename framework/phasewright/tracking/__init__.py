@@ -1,0 +1,1 @@
+"""Run directories as MLflow runs."""

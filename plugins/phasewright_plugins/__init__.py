@@ -1,0 +1,1 @@
+"""Dynamics variants and their parts, written against the public API alone."""
