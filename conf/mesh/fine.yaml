@@ -1,0 +1,2 @@
+# Final figures, at a tight tolerance.
+tolerance: 1.0e-8

@@ -1,0 +1,3 @@
+# One solve on a uniform mesh, with no refinement.
+refine: false
+intervals: 40

@@ -1,0 +1,108 @@
+"""A composed config in, a checked mission and the options of its run out."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from omegaconf import DictConfig
+from pydantic import ValidationError
+
+from phasewright.config.composition import Composition
+from phasewright.config.interpolation import composition_of, resolve
+from phasewright.config.options import Options, Report, Sweep, Tracking
+from phasewright.config.tree import Key, Tree
+from phasewright.mission.build import build_mission, read_settings
+from phasewright.mission.errors import InputError, Mistake, did_you_mean
+from phasewright.mission.model import Mission
+from phasewright.mission.settings import Settings
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Accepted:
+    mission: Mission
+    tracking: Tracking
+    report: Report
+    start_from: str | None  # an absolute path if such a one exists, else as given
+    sweep: Sweep
+    overrides: tuple[str, ...]  # this job's, as a person would type them, without Hydra's own
+    notes: tuple[str, ...]  # to tell the user, such as a unit that an override kept
+
+
+def accept(config: DictConfig) -> Accepted:
+    """Check a config from `CommandLine.compose`, or the one that Hydra hands to a job in any process.
+
+    Raises an InputError with every mistake in the overrides, the files, the settings and the mission.
+    """
+    composition = composition_of(config)
+    tree, mistakes = composition.tree, list(composition.mistakes)
+
+    def attempt(step: Callable[[], _T]) -> _T | None:
+        try:
+            return step()
+        except InputError as error:
+            mistakes.extend(error.mistakes)
+            return None
+
+    data = attempt(lambda: resolve(config))
+    if data is None:
+        raise InputError(*mistakes)
+    mission_data = data.pop("mission", None)
+    settings_data = {name: data.pop(name) for name in Settings.model_fields if name in data}
+    options = attempt(lambda: _read_options(data, tree))
+    settings = attempt(lambda: read_settings(settings_data, lambda key: tree.origin(key).place))
+    mission = attempt(lambda: _build(mission_data, settings or Settings(), composition)) if composition.name else None
+    if mistakes or mission is None or options is None:
+        raise InputError(*dict.fromkeys(mistakes))
+    start = options.start_from
+    if start and os.path.exists(path := composition.cwd / os.path.expanduser(start)):  # noqa: PTH110, PTH111
+        start = str(path)
+    notes = tuple(composition.notes)
+    return Accepted(mission, options.tracking, options.report, start, options.sweep, composition.overrides, notes)
+
+
+def _build(data: Any, settings: Settings, composition: Composition) -> Mission:
+    tree = composition.tree
+
+    def directory_of(key: Key) -> Path:
+        """That of the file that wrote the key. An override's path may be in the working directory instead."""
+        origin = tree.origin(("mission", *key))
+        if origin.directory:
+            return origin.directory
+        home = tree.origin(("mission",)).directory or composition.cwd
+        text = str(tree.get(("mission", *key)))
+        names = (text, text.partition(".")[0], text.partition(".")[0] + ".py")
+        return home if any(os.path.exists(home / name) for name in names if name) else composition.cwd  # noqa: PTH110
+
+    if isinstance(data, dict):
+        data.pop("name", None)
+    return build_mission(
+        data,
+        name=composition.name,
+        locate=lambda key: tree.origin(("mission", *key)).place,
+        directory_of=directory_of,
+        settings=settings,
+    )
+
+
+def _read_options(data: dict[str, Any], tree: Tree) -> Options:
+    try:
+        return Options.model_validate(data)
+    except ValidationError as error:
+        raise InputError(*(_explain(problem, tree) for problem in error.errors())) from None
+
+
+def _explain(problem: Any, tree: Tree) -> Mistake:
+    key = problem["loc"]
+    if problem["type"] != "extra_forbidden":
+        return tree.mistake(key, f"{problem['input']!r} does not fit.", f"{problem['msg']}.")
+    if len(key) > 1:
+        return tree.mistake(key, "There is no such setting.", did_you_mean(key[-1], Options().model_dump()[key[0]]))
+    inside = [".".join(where) for where in tree.origins if where[0] == "mission" and where[-1:] == key]
+    if inside:
+        return tree.mistake(key, "There is no such setting.", f"Did you mean '{min(inside, key=len)}'?")
+    known = ["mission", "hydra", *Settings.model_fields, *Options.model_fields]
+    return tree.mistake(key, "There is no such setting.", did_you_mean(key[0], known))

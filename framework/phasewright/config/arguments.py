@@ -1,0 +1,81 @@
+"""The mission file and the overrides, checked as far as they can be before anything is composed."""
+
+import os
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+from hydra.core.override_parser.types import Override
+from omegaconf import grammar_parser
+from omegaconf.errors import GrammarParseError
+
+from phasewright.config.sources import SHIPPED, SUFFIXES
+from phasewright.config.syntax import parse, protect
+from phasewright.mission.errors import InputError, Mistake, did_you_mean
+
+MAX_JOBS = 100_000
+
+
+def find_mission_file(text: str) -> Path:
+    path = Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises on an unknown user)
+    if os.path.isfile(path):  # noqa: PTH113 (pathlib raises on a name that is too long)
+        return path
+    if os.path.isdir(path):  # noqa: PTH112
+        remedy = (
+            f"Did you mean '{path / 'mission.yaml'}'?" if (path / "mission.yaml").exists() else "Name a file in it."
+        )
+        raise InputError(Mistake("", "This is a folder, not a mission file.", remedy, text))
+    nearby = [str(other) for suffix in SUFFIXES for other in islice(path.parent.glob(f"*{suffix}"), 1000)]
+    shipped = [] if path.suffix else [f"mission={other.stem}" for other in SHIPPED.glob("mission/*.yaml")]
+    remedy = did_you_mean(text, nearby + shipped) if nearby or shipped else "Check its path."
+    raise InputError(Mistake("", "There is no such mission file.", remedy, text))
+
+
+def read_overrides(typed: Iterable[str], *, file: Path | None, multirun: bool) -> list[str]:
+    """The overrides in Hydra's grammar."""
+    lines, mistakes, jobs = [], [], 1
+    for text in typed:
+        try:
+            override = parse(line := protect(text))
+            _check(override, text, file, multirun)
+            jobs *= _count(override, text)
+            if jobs > MAX_JOBS:
+                jobs = 1
+                raise InputError(Mistake("", f"The sweep has over {MAX_JOBS:,} jobs.", "Take larger steps.", text))
+            lines.append(line)
+        except InputError as error:
+            mistakes += error.mistakes
+    if mistakes:
+        raise InputError(*mistakes)
+    return lines
+
+
+def _check(override: Override, text: str, file: Path | None, multirun: bool) -> None:
+    def refuse(cause: str, remedy: str) -> None:
+        raise InputError(Mistake(override.key_or_group, cause, remedy, text))
+
+    if not override.key_or_group:
+        refuse("This override has no key.", "Write KEY=VALUE, with no spaces around the equals sign.")
+    if file and override.key_or_group == "mission" and not isinstance(override.value(), dict):
+        refuse(f"The file '{file}' is the mission already.", "Give either the file or mission=NAME.")
+    if override.is_sweep_override() and override.is_hydra_override():
+        refuse("Hydra's own settings cannot be swept.", "Give one value; put one that has commas in inner quotes.")
+    if override.is_sweep_override() and not multirun:
+        remedy = "Add -m to run each. For one value, write a decimal point, a list as [1,2] or text as \"'a, b'\"."
+        refuse("This is a sweep over several values.", remedy)
+    try:
+        if "${" in (line := override.input_line or ""):
+            grammar_parser.parse(line)
+    except GrammarParseError:
+        refuse("This is not a valid interpolation.", "Write ${KEY} with a key's full name.")
+
+
+def _count(override: Override, text: str) -> int:
+    if not override.is_range_sweep():
+        return len(getattr(override.value(), "list", [None]))
+    sweep = override.value()
+    steps = (sweep.stop - sweep.start) / sweep.step if sweep.step else 0  # type: ignore[union-attr, operator]
+    if not steps > 0:
+        remedy = "Write range(START,STOP,STEP), with a step that leads towards the stop, which is left out."
+        raise InputError(Mistake(override.key_or_group, "This range is empty.", remedy, text))
+    return max(1, round(min(steps, MAX_JOBS + 1)))

@@ -1,0 +1,120 @@
+"""The command line: an optional mission file, then Hydra's flags and overrides."""
+
+import os
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NoReturn
+
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import get_args_parser
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig
+
+from phasewright.config.arguments import find_mission_file, read_overrides
+from phasewright.config.interpolation import composition_of, resolve
+from phasewright.config.loader import MissionLoader
+from phasewright.config.sources import PRIMARY, Repository
+from phasewright.mission.errors import InputError, Mistake, did_you_mean
+
+_UNSUPPORTED = {
+    "config_path": "Add your own groups with --config-dir.",
+    "experimental_rerun": "Give the run's mission.yaml instead.",
+    "shell_completion": "`phasewright list` shows the missions and groups.",
+}
+
+
+@dataclass(frozen=True)
+class CommandLine:
+    """Run it with `hydra.run(config_name, task, overrides)` or `hydra.multirun(...)`, and `accept` in the task.
+
+    GlobalHydra is not used, and `hydra.config_loader` can be pickled to workers.
+    """
+
+    repository: Repository
+    overrides: list[str]  # in Hydra's grammar; `syntax.as_typed` gives each back as it was typed
+    multirun: bool
+    flags: Namespace  # Hydra's
+
+    @property
+    def config_name(self) -> str:
+        return self.flags.config_name or PRIMARY
+
+    @cached_property
+    def hydra(self) -> Hydra:
+        return Hydra("phasewright", MissionLoader(self.repository))
+
+    def compose(self) -> DictConfig:
+        """The config with its `hydra` node; for a sweep, without the swept overrides. It creates no directory."""
+        mode = RunMode.MULTIRUN if self.multirun else RunMode.RUN
+        config = self.hydra.compose_config(self.config_name, self.overrides, mode)
+        HydraConfig.instance().set_config(config)
+        return config
+
+    def show(self) -> bool:
+        """Print what `--cfg`, `--info` or `--hydra-help` asks for. False if none was given, so there is a run to do."""
+        flags = self.flags
+        if flags.hydra_help:
+            self.hydra.hydra_help(self.config_name, get_args_parser(), Namespace(overrides=self.overrides))
+        elif flags.cfg or flags.info:
+            config = self.compose()
+            # Without a mission there are still the settings to show.
+            if mistakes := [
+                mistake for mistake in composition_of(config).mistakes if mistake.place or mistake.key != "mission"
+            ]:
+                raise InputError(*mistakes)
+            if flags.resolve:
+                resolve(config)
+            if flags.cfg:
+                self.hydra.show_cfg(self.config_name, self.overrides, flags.cfg, flags.package, flags.resolve)
+            else:
+                self.hydra.show_info(flags.info, self.config_name, self.overrides)
+        return bool(flags.hydra_help or flags.cfg or flags.info)
+
+
+def parse_command_line(argv: Sequence[str]) -> CommandLine:
+    """Read the arguments after the program's name, or raise an InputError. `--help` is left to the caller."""
+    flags = _read_flags(argv)
+    words = list(flags.overrides)
+    files = [word for word in words if _names_a_file(word)]
+    if len(files) > 1:
+        remedy = "Give one mission file, and the rest as KEY=VALUE. Quote an argument that has spaces in it."
+        raise InputError(Mistake("", f"This is not an override, and '{files[0]}' came first.", remedy, files[1]))
+    file = find_mission_file(files[0]) if files else None
+    multirun = flags.multirun or "hydra.mode=MULTIRUN" in words
+    overrides = read_overrides([word for word in words if word not in files], file=file, multirun=multirun)
+    config_dir = None if flags.config_dir is None else Path(flags.config_dir)
+    if config_dir and not config_dir.is_dir():
+        raise InputError(Mistake("", "There is no such folder.", "Check its path.", f"--config-dir {config_dir}"))
+    return CommandLine(Repository(file, config_dir), overrides, multirun, flags)
+
+
+def _names_a_file(word: str) -> bool:
+    return os.path.isfile(word) or ("=" not in word and (not word.startswith("~") or word.startswith("~/")))  # noqa: PTH113
+
+
+def _read_flags(argv: Sequence[str]) -> Namespace:
+    def refuse(message: str) -> NoReturn:
+        raise InputError(Mistake("", f"{message[0].upper()}{message[1:]}.", "See `phasewright --help`."))
+
+    parser = get_args_parser()
+    parser.error = refuse  # type: ignore[method-assign]
+    parser.format_usage = lambda: ""  # type: ignore[method-assign]  # formatting it loads every completion plugin
+    flags, unknown = parser.parse_known_intermixed_args(argv)
+    known = parser._option_string_actions
+    mistakes = [
+        Mistake("", "There is no such flag.", did_you_mean(word, known), word)
+        for word in unknown
+        if word.startswith("-")
+    ]
+    for name, remedy in _UNSUPPORTED.items():
+        if getattr(flags, name):
+            mistakes.append(
+                Mistake("", "This flag of Hydra's is not supported.", remedy, f"--{name.replace('_', '-')}")
+            )
+    if mistakes:
+        raise InputError(*mistakes)
+    return flags

@@ -1,0 +1,26 @@
+"""Missions for Python callers."""
+
+import os
+from dataclasses import replace
+
+from phasewright.config.accept import accept
+from phasewright.config.arguments import find_mission_file, read_overrides
+from phasewright.config.composition import choose_files, compose
+from phasewright.config.interpolation import to_config
+from phasewright.config.sources import PRIMARY, SUFFIXES, Repository
+from phasewright.config.syntax import parse
+from phasewright.mission.model import Mission
+
+
+def load(name_or_path: str | os.PathLike[str], *overrides: str) -> Mission:
+    """A mission by its name in the `mission` group or by its file, with overrides as on the command line.
+
+    Raises an InputError that lists every mistake. Where a bare number kept a unit, `Mission.warnings` says so.
+    """
+    text = os.fspath(name_or_path)
+    is_name = isinstance(name_or_path, str) and not text.lower().endswith(SUFFIXES) and not os.path.isfile(text)  # noqa: PTH113
+    file = None if is_name else find_mission_file(text)
+    lines = read_overrides([f"mission={text}", *overrides] if is_name else overrides, file=file, multirun=False)
+    repository, parsed = Repository(file), [parse(line) for line in lines]
+    accepted = accept(to_config(compose(repository, choose_files(repository, PRIMARY, parsed), parsed)))
+    return replace(accepted.mission, warnings=(*accepted.notes, *accepted.mission.warnings))

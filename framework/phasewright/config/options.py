@@ -1,0 +1,27 @@
+"""The top-level keys that say what to do around a solve."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, coerce_numbers_to_str=True)
+
+
+class Tracking(_Section):
+    enabled: bool = Field(True, description="Log to MLflow")
+    uri: str | None = Field(None, description="Where: else MLFLOW_TRACKING_URI, else SQLite at outputs/mlflow.db")
+
+
+class Report(_Section):
+    enabled: bool = Field(True, description="Draw the plots and the HTML report")
+
+
+class Sweep(_Section):
+    warm_start: bool = Field(True, description="Start each job from its nearest finished neighbour")
+
+
+class Options(_Section):
+    tracking: Tracking = Field(default_factory=Tracking)
+    report: Report = Field(default_factory=Report)
+    sweep: Sweep = Field(default_factory=Sweep)
+    start_from: str | None = Field(None, description="An earlier run's directory or MLflow run id, as the guess")

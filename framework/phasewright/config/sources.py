@@ -1,0 +1,164 @@
+"""Where Hydra finds config files, and how they are read: in any encoding, with their line numbers."""
+
+import os
+from dataclasses import dataclass, field
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from hydra import version
+from hydra._internal.config_repository import ConfigRepository
+from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.object_type import ObjectType
+from hydra.plugins.config_source import ConfigResult, ConfigSource
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from phasewright.config.tree import Origin
+from phasewright.mission.documents import read_document
+from phasewright.mission.errors import InputError, Mistake
+
+PRIMARY = "config"
+FILE_OPTION = "_file_"  # the option of the `mission` group that stands for the file on the command line
+SUFFIXES = (".yaml", ".yml")
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# In a checkout conf/ stands at the top; a wheel has it inside the package.
+SHIPPED = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
+
+
+@dataclass
+class ConfigFile(ConfigResult):
+    """Hydra's `config` holds only the defaults list: the rest stays plain, which is many times faster to merge."""
+
+    data: dict[str, Any] = field(default_factory=dict)
+    origin: Origin = field(default_factory=Origin)
+
+
+class Folder(ConfigSource):
+    def __init__(self, provider: str, root: Path, cwd: Path) -> None:
+        super().__init__(provider, f"file://{root}")
+        self.root = root
+        self.cwd = cwd
+
+    @staticmethod
+    def scheme() -> str:
+        return "file"
+
+    def available(self) -> bool:
+        return self.root.is_dir()
+
+    def is_group(self, config_path: str) -> bool:
+        return os.path.isdir(self._path(config_path))  # noqa: PTH112 (pathlib raises on a name that is too long)
+
+    def is_config(self, config_path: str) -> bool:
+        return self.find(config_path) is not None
+
+    def _path(self, config_path: str) -> Path:
+        return self.root / config_path
+
+    def find(self, config_path: str) -> Path | None:
+        if config_path == PRIMARY and self.provider != "main":
+            return None  # users' folders come first, and may well hold the config.yaml of another program
+        suffixes = [""] if config_path.lower().endswith(SUFFIXES) else SUFFIXES
+        return next(filter(os.path.isfile, (self._path(config_path + suffix) for suffix in suffixes)), None)
+
+    def load_config(self, config_path: str) -> ConfigFile:
+        path = self.find(config_path)
+        assert path is not None
+        document = read_document(path)
+        shown = path.relative_to(self.cwd) if path.is_relative_to(self.cwd) else path
+        origin = Origin(str(shown), path.parent, document.lines)
+        data = dict(document.data)
+        try:
+            config = OmegaConf.create({"defaults": data.pop("defaults", None) or []})
+            header = self._get_header_dict(_opening(path))
+        except (OmegaConfBaseException, ValueError) as error:
+            raise _bad_defaults(error, origin) from None
+        return ConfigFile(self.provider, self.full_path(), config, header, data=data, origin=origin)
+
+    def list(self, config_path: str, results_filter: ObjectType | None) -> list[str]:
+        entries = [path for path in self._path(config_path).iterdir() if not path.name.startswith((".", "_"))]
+        groups = {path.name for path in entries if path.is_dir()}
+        options = {path.stem for path in entries if path.suffix in SUFFIXES}
+        wanted = {ObjectType.GROUP: groups, ObjectType.CONFIG: options, None: groups | options}
+        return sorted(wanted[results_filter])
+
+
+class Beside(Folder):
+    """The folder of a user's mission file. What lies in it is both in the `mission` group and at the root."""
+
+    def __init__(self, file: Path, cwd: Path) -> None:
+        super().__init__("mission file", file.parent, cwd)
+        self.file = file
+
+    def _path(self, config_path: str) -> Path:
+        return self.root / f"{config_path}/".removeprefix("mission/")
+
+    def find(self, config_path: str) -> Path | None:
+        if config_path == f"mission/{FILE_OPTION}":
+            return self.file
+        found = super().find(config_path)
+        return None if found == self.file else found  # so that it can extend the shipped mission of its own name
+
+
+def _opening(path: Path) -> str:
+    """Enough for a `# @package` line. That is ASCII in any encoding, once byte-order marks and padding are dropped."""
+    with path.open("rb") as file:
+        lines = file.read(2048).replace(b"\0", b"").decode("ascii", "ignore").splitlines()
+    return "\n".join(line for line in lines if not line.lstrip().startswith("#") or "@package" in line.split()[:2])
+
+
+def _bad_defaults(error: Exception, origin: Origin) -> InputError:
+    cause = f"Hydra cannot read this file's header or defaults list: {str(error).splitlines()[0]}."
+    remedy = "Write one entry to a line: `- FILE`, `- /GROUP@KEY: OPTION` or `- _self_`."
+    return InputError(Mistake("defaults", cause, remedy, origin.below("defaults").place))
+
+
+class Repository(ConfigRepository):
+    """The mission file's folder, `--config-dir`, then Hydra's usual search path. It reads each file once."""
+
+    def __init__(self, file: Path | None = None, config_dir: Path | None = None) -> None:
+        if not hasattr(version.getbase(), "major"):  # else we are inside a Hydra app, and its choice stands
+            version.setbase("1.3")
+        self.cwd = Path.cwd()
+        self.file = file and self.cwd / file
+        self.config_dir = config_dir and self.cwd / config_dir
+        self.loaded: dict[str, ConfigResult | None] = {}
+        self.config_search_path = create_config_search_path(str(SHIPPED))
+        self.initialize_sources(self.config_search_path)
+
+    def initialize_sources(self, config_search_path: ConfigSearchPath) -> None:
+        super().initialize_sources(config_search_path)
+        self.sources = [self._as_folder(source) for source in self.sources]
+        if self.config_dir:
+            self.sources.insert(0, Folder("command-line", self.config_dir, self.cwd))
+        if self.file:
+            self.sources.insert(0, Beside(self.file, self.cwd))
+
+    def _as_folder(self, source: ConfigSource) -> ConfigSource:
+        root: Any = None
+        if source.scheme() == "file":
+            root = self.cwd / source.path
+        elif source.scheme() == "pkg" and source.available():
+            root = resources.files(source.path)
+        return Folder(source.provider, root, self.cwd) if isinstance(root, Path) else source
+
+    def load_config(self, config_path: str) -> ConfigResult | None:
+        if config_path not in self.loaded:
+            try:
+                self.loaded[config_path] = super().load_config(config_path)
+            except InputError:
+                raise
+            except (ValueError, AssertionError) as error:
+                source = self._find_object_source(config_path, ObjectType.CONFIG)
+                origin = source.load_config(config_path).origin if isinstance(source, Folder) else Origin(config_path)
+                raise _bad_defaults(error if str(error) else ValueError("a group has no name"), origin) from None
+        return self.loaded[config_path]
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A launcher sends this with every job, and Hydra's own typed configs are slower to send than to load again.
+        # Files go along, so that editing one does not change a sweep that is under way.
+        files = {path: result for path, result in self.loaded.items() if isinstance(result, ConfigFile)}
+        return {**vars(self), "loaded": files}
