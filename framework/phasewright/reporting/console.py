@@ -1,0 +1,119 @@
+"""Progress, summaries and refusals on the console. Nothing printed here is read as markup."""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from rich.console import Console
+from rich.text import Text
+
+from phasewright.analysis.solution import Solution
+from phasewright.mission.errors import InputError
+from phasewright.reporting.units import number, quantity
+from phasewright.reporting.wording import (
+    CONVERGED,
+    LimitInWords,
+    count,
+    effort_in_words,
+    objective_in_words,
+    rank_limits,
+)
+from phasewright.solving.progress import Pass
+
+Part = str | tuple[str, str]  # text, or text and its rich style
+
+STATUS_STYLES = {"optimal": "bold green", "inaccurate": "bold yellow", "interrupted": "bold yellow"}
+_IN_ASCII = {"≤": "<=", "≥": ">=", "²": "^2", "³": "^3", "°": "deg", "·": "*", "×": "x", "−": "-", "µ": "u", "…": "..."}
+_CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """A reader that has left, such as `head`, must not end a solve whose result is not yet on disk."""
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), self.file.fileno())
+
+
+def print_line(*parts: Part, stderr: bool = False) -> None:
+    """One line of any text, on any terminal or pipe. A part is a string or (string, rich style)."""
+    console = _Console(file=sys.stderr if stderr else sys.stdout, soft_wrap=True)
+    styled = [(part, "") if isinstance(part, str) else part for part in parts]
+    console.print(Text.assemble(*((_printable(text, console.encoding), style) for text, style in styled)))
+
+
+def print_pass(step: Pass) -> None:
+    """One line for a pass. Give this function to `solve` as `progress`."""
+    outcome: Part = f"mesh error {step.mesh_error:.1e}" if step.converged else ("did not converge  ", "yellow")
+    print_line(
+        (f"pass {step.number:>2}  ", "dim"),
+        f"cost {number(step.cost, 9):<15} ",
+        outcome,
+        (f" {step.nodes:>5} nodes {step.iterations:>4} iterations {step.seconds:>5.2f} s", "dim"),
+        "" if step.strategy in ("guess", "start") else f"  ({step.strategy})",
+    )
+
+
+def print_summary(solution: Solution, directory: Path | str | None = None) -> None:
+    """The status, the cost, the checks, the ranked limits and the warnings, then the run directory if one is given."""
+    print_line()
+    status = (solution.status, STATUS_STYLES.get(solution.status, "bold red"))
+    print_line((f"{solution.mission.name}: ", "bold"), status, (f"  ({effort_in_words(solution)})", "dim"))
+    if solution.message:
+        print_line(solution.message)
+    for label, text in _figures(solution):
+        print_line((f"  {label:<13}", "dim"), text)
+    ranking = rank_limits(solution)
+    _print_limits("Active limits, most influential first (a unit is the first one shown):", ranking.binding, 8)
+    _print_limits("Fixed values and built-in limits that matter most:", ranking.fixed, 3)
+    if solution.warnings:
+        print_line()
+    for warning in solution.warnings:
+        print_line(("Warning: ", "yellow"), warning)
+    if directory is not None:
+        print_line("\nResults: ", (str(directory), "bold"))
+
+
+def print_refusal(error: InputError) -> None:
+    """Every mistake in the input, on standard error."""
+    print_line((f"Input refused: {count(len(error.mistakes), 'mistake')}.", "bold red"), stderr=True)
+    for mistake in error.mistakes:
+        place = "".join(f"{part}: " for part in (mistake.place, mistake.key) if part)
+        print_line("  ", (place, "bold"), f"{mistake.cause} ", (mistake.remedy, "cyan"), stderr=True)
+
+
+def _figures(solution: Solution) -> Iterator[tuple[str, str]]:
+    converged = solution.status in CONVERGED
+    meaning = objective_in_words(solution) if converged else "at the last iterate"
+    yield "cost", number(solution.cost, 9) + (f"  ({meaning})" if meaning else "")
+    if len(solution.cost_terms) > 1:
+        yield "terms", ", ".join(f"{key} {number(value)}" for key, value in solution.cost_terms.items())
+    if solution.parameters:
+        unit = solution.mission.unit
+        yield (
+            "parameters",
+            ", ".join(f"{name} = {quantity(si, unit(name))}" for name, si in solution.parameters.items()),
+        )
+    if converged:
+        checks = {
+            "mesh error": solution.mesh_error,
+            "state error": solution.state_error,
+            "limit violation": solution.limit_violation,
+        }
+        yield "verification", ", ".join(f"{name} {number(value, 2)}" for name, value in checks.items())
+
+
+def _print_limits(heading: str, limits: list[LimitInWords], most: int) -> None:
+    if limits:
+        print_line("\n", (heading, "bold"))
+    for limit in limits[:most]:
+        print_line("  ", (limit.statement, "cyan"), str(limit).removeprefix(limit.statement))
+    if len(limits) > most:
+        print_line((f"  and {len(limits) - most} more in the run's files", "dim"))
+
+
+def _printable(text: str, encoding: str) -> str:
+    """Without terminal escapes, and with ASCII stand-ins for the signs that the encoding lacks."""
+    stand_ins = {ord(sign): plain for sign, plain in _IN_ASCII.items() if not sign.encode(encoding, "ignore")}
+    return _CONTROL_CODES.sub("?", text).translate(stand_ins).encode(encoding, "backslashreplace").decode(encoding)

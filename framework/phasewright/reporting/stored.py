@@ -1,0 +1,99 @@
+"""A run directory, read back. What any release has stored must open in every later one."""
+
+import csv
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phasewright.mission.errors import InputError, Mistake
+from phasewright.mission.model import DisplayUnit
+
+FORMAT = 1
+RESULT = "result.json"
+MISSION = "mission.yaml"
+TRAJECTORY = "trajectory.csv"
+RESTART = "restart.json"
+REPORT = "report.html"
+PLOTS = ("states", "controls", "limits", "outputs", "costates", "mesh", "ground_track")  # each is NAME.png
+
+_SHAPE = {"format": int, "status": str, "mission": str, "constants": dict, "phases": dict, "constraints": dict}
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRun:
+    """`result` is result.json as docs/results.md describes it. A number that was not finite is None there."""
+
+    directory: Path
+    result: Mapping[str, Any]
+
+    @property
+    def mission(self) -> str:
+        return self.result["mission"]
+
+    @property
+    def status(self) -> str:
+        return self.result["status"]
+
+    @property
+    def extra(self) -> Mapping[str, Any]:
+        return self.result.get("extra", {})
+
+    def unit(self, name: str) -> DisplayUnit:
+        """The display unit of `t`, a constant, a parameter, a state, a control or an output."""
+        return DisplayUnit(**self.result.get("units", {}).get(name, {}))
+
+    def restart(self) -> Mapping[str, Any]:
+        """What `solve(start=...)` takes. Raises InputError if it is missing or damaged."""
+        return _read_json(self.directory / RESTART)
+
+    def trajectory(self) -> dict[str, dict[str, np.ndarray]]:
+        """By phase, the columns of trajectory.csv that it fills. Raises InputError if that is missing or damaged."""
+        path = self.directory / TRAJECTORY
+        try:
+            with path.open(encoding="utf-8", newline="") as file:
+                (_, *names), *rows = csv.reader(file)
+            phases: dict[str, list[list[str]]] = {}
+            for phase, *cells in rows:
+                phases.setdefault(phase, []).append(cells)
+            return {phase: _columns(names, cells) for phase, cells in phases.items()}
+        except (OSError, ValueError, csv.Error) as error:
+            raise _damaged(path, str(error)) from None
+
+
+def read_run(directory: Path | str) -> StoredRun:
+    """Open a run directory. Raises InputError if it holds no finished run, or one from a newer release."""
+    path = Path(directory) / RESULT
+    if not path.is_file():
+        cause = f"This is not a run: it has no {RESULT}." if path.parent.is_dir() else "There is no such directory."
+        raise InputError(Mistake("", cause, "Give the directory that a run printed when it ended.", str(directory)))
+    result = _read_json(path)
+    if isinstance(result.get("format"), int) and result["format"] > FORMAT:
+        cause = f"It is in format {result['format']}, and this release reads up to format {FORMAT}."
+        raise InputError(Mistake("", cause, "Upgrade Phasewright.", str(path)))
+    if wrong := [key for key, kind in _SHAPE.items() if not isinstance(result.get(key), kind)]:
+        raise _damaged(path, f"no valid '{wrong[0]}'")
+    return StoredRun(path.parent, result)
+
+
+def _columns(names: list[str], rows: list[list[str]]) -> dict[str, np.ndarray]:
+    columns = zip(names, zip(*rows, strict=True), strict=True)
+    return {name: np.array([float(cell or "nan") for cell in cells]) for name, cells in columns if any(cells)}
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    try:
+        data = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        raise _damaged(path, str(error)) from None
+    if not isinstance(data, dict):
+        raise _damaged(path, "not a JSON object")
+    return data
+
+
+def _damaged(path: Path, reason: str) -> InputError:
+    cause = f"This is not as Phasewright wrote it ({reason})."
+    return InputError(Mistake("", cause, f"Repeat the run from its {MISSION}.", str(path)))

@@ -1,0 +1,126 @@
+"""A Solution in words, shared by the console and the report."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from phasewright.analysis.solution import Activity, Solution
+from phasewright.mission.model import DisplayUnit, Limit, Mission
+from phasewright.reporting.units import Objective, difference, display_units, number, objective_of, quantity
+
+CONVERGED = ("optimal", "inaccurate")
+SIGNS = {"min": "≥", "max": "≤", "equals": "="}
+_MOST_ARCS = 3
+
+
+@dataclass(frozen=True)
+class LimitInWords:
+    activity: Activity
+    statement: str  # heat_rate ≤ 70 Btu/ft²/s (795 kW/m²)
+    when: str  # from 148 to 1240 s
+    effect: str  # each unit more gains 0.194 of crossrange
+    margin: str
+
+    def __str__(self) -> str:
+        activity = "" if self.activity.limit.sense == "equals" else f"active {self.when}".rstrip()
+        return f"{self.statement}: {'; '.join(filter(None, (activity, self.effect)))}".removesuffix(": ")
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Every limit in one of four groups, the most influential first. Without convergence none counts as active."""
+
+    binding: list[LimitInWords]  # the mission's own inequalities: the design limits
+    fixed: list[LimitInWords]  # equalities, and what a plugin imposes
+    broken: list[LimitInWords]
+    slack: list[LimitInWords]
+
+
+def rank_limits(solution: Solution) -> Ranking:
+    mission, ranking = solution.mission, Ranking([], [], [], [])
+    objective, units = objective_of(mission), display_units(mission)
+    converged = solution.status in CONVERGED
+    for activity in sorted(solution.constraints.values(), key=lambda each: -_or_zero(each.influence)):
+        limit = activity.limit
+        shown = units.get("t" if limit.name == "duration" else limit.name, DisplayUnit())
+        unit = limit.unit if limit.unit.label else shown
+        words = LimitInWords(
+            activity,
+            f"{_subject(limit, mission)} {SIGNS[limit.sense]} {_bound(activity.value, unit, shown)}",
+            _when(activity.arcs, units.get("t", DisplayUnit())),
+            _effect(activity, unit, objective) if converged and activity.active else "",
+            difference(activity.margin, unit),
+        )
+        if converged and activity.active:
+            (ranking.fixed if limit.sense == "equals" or limit.built_in else ranking.binding).append(words)
+        else:
+            is_broken = activity.margin < -1e-6 * max(abs(activity.value), 1)
+            (ranking.broken if is_broken else ranking.slack).append(words)
+    return ranking
+
+
+def objective_in_words(solution: Solution) -> str:
+    """As in "crossrange maximised: 30.6255", or nothing where the cost is a sum of terms."""
+    objective = objective_of(solution.mission)
+    if objective == Objective() or solution.status not in CONVERGED:
+        return ""
+    value = quantity(solution.cost / objective.weight, objective.unit, 7)
+    return f"{objective.name} {'maximised' if objective.maximised else 'minimised'}: {value}"
+
+
+def effort_in_words(solution: Solution) -> str:
+    nodes = sum(phase.nodes for phase in solution.phases.values())
+    counts = (count(nodes, "node"), count(len(solution.passes), "pass"), count(solution.iterations, "iteration"))
+    origin = {"guess": "", "start": ", from an earlier run"}.get(solution.strategy, f", by way of: {solution.strategy}")
+    return f"{', '.join(counts)}, {solution.solve_s:.2f} s{origin}"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount} {noun}{'' if amount == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
+def _or_zero(value: float) -> float:
+    return 0.0 if math.isnan(value) else value
+
+
+def _subject(limit: Limit, mission: Mission) -> str:
+    if limit.key.startswith("links."):
+        return f"jump in {limit.key.rpartition('.')[2]} at {limit.key.split('.')[1]}"
+    section = limit.key.removeprefix(f"{limit.phase}.").partition(".")[0]
+    subject = f"{section} {limit.name}" if section in ("initial", "final") else limit.name
+    return f"{subject} in {limit.phase}" if limit.phase and len(mission.phases) > 1 else subject
+
+
+def _bound(value: float, written: DisplayUnit, shown: DisplayUnit) -> str:
+    differs = shown.label and value and not math.isclose(written.convert(value), shown.convert(value))
+    return quantity(value, written) + (f" ({quantity(value, shown, 3)})" if differs else "")
+
+
+def _when(arcs: tuple[tuple[float, float], ...], time: DisplayUnit) -> str:
+    def span(start: float, end: float) -> str:
+        last = quantity(end, time, 4)
+        first = number(time.convert(start), 4) if time.label else f"t = {number(start, 4)}"
+        return f"at {first} {time.label}".rstrip() if start == end else f"from {first} to {last}"
+
+    more = [f"{count(len(arcs) - _MOST_ARCS, 'time')} more"] if len(arcs) > _MOST_ARCS else []
+    return _listed([*(span(*arc) for arc in arcs[:_MOST_ARCS]), *more])
+
+
+def _listed(items: Iterable[str]) -> str:
+    *first, last = list(items) or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _effect(activity: Activity, unit: DisplayUnit, objective: Objective) -> str:
+    """What one unit does: in the direction that relaxes an inequality, and upwards for an equality."""
+    if not math.isfinite(activity.sensitivity):
+        return ""
+    if not activity.sensitivity:
+        return "moving it changes nothing"
+    direction, step = ("less", -unit.factor) if activity.limit.sense == "min" else ("more", unit.factor)
+    change = activity.sensitivity * step
+    amount = difference(abs(change / objective.weight), objective.unit)
+    if objective == Objective():
+        return f"each unit {direction} {'lowers' if change < 0 else 'raises'} the cost by {amount}"
+    better, worse = ("gains {} of", "loses {} of") if objective.maximised else ("saves {} of", "adds {} to")
+    return f"each unit {direction} {(better if change < 0 else worse).format(amount)} {objective.name}"
