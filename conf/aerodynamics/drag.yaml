@@ -1,0 +1,2 @@
+# A constant drag coefficient. Set area and drag.
+_target_: phasewright_plugins.ConstantDrag

@@ -1,0 +1,2 @@
+# No lift or drag.
+_target_: phasewright_plugins.Aerodynamics

@@ -1,0 +1,2 @@
+# A vacuum.
+_target_: phasewright_plugins.Atmosphere

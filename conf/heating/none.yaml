@@ -1,0 +1,2 @@
+# No heat.
+_target_: phasewright_plugins.Heating

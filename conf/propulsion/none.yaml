@@ -1,0 +1,2 @@
+# No engine.
+_target_: phasewright_plugins.Propulsion

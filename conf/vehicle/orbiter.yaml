@@ -1,0 +1,4 @@
+# A winged orbiter as a glider.
+defaults:
+  - /aerodynamics: orbiter
+  - /heating: orbiter
