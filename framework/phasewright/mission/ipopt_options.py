@@ -1,0 +1,2 @@
+def check_options(options, findings):
+    return dict(options)

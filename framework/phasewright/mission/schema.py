@@ -1,0 +1,153 @@
+"""The shape of a mission file. Its descriptions become the help that editors show."""
+
+import sys
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, PlainValidator, Tag, WithJsonSchema
+
+from phasewright.mission.settings import Settings
+
+
+def _value(given: Any) -> str | float:
+    if isinstance(given, bool) or not isinstance(given, str | int | float):
+        raise ValueError("a number, a quantity or an expression")
+    return str(given) if isinstance(given, int) and abs(given) > sys.float_info.max else given
+
+
+def _word(given: Any) -> str:
+    if isinstance(given, bool) or not isinstance(given, str | int):
+        raise ValueError("text")
+    return str(given)
+
+
+def _either(is_first: Any, first: Any, second: Any) -> Any:
+    """A union whose errors speak only of the form that was meant."""
+    forms = Annotated[first, Tag("<first>")] | Annotated[second, Tag("<second>")]
+    return Annotated[forms, Discriminator(lambda given: "<first>" if is_first(given) else "<second>")]
+
+
+Value = Annotated[str | float, PlainValidator(_value), WithJsonSchema({"type": ["number", "string"]})]
+Word = Annotated[str, PlainValidator(_word), WithJsonSchema({"type": ["string", "integer"]})]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, strict=True)
+
+
+class RangeSpec(Section):
+    min: Value | None = Field(None, description="The least value allowed; -inf is no limit")
+    max: Value | None = Field(None, description="The greatest value allowed; inf is no limit")
+
+
+class ParameterSpec(RangeSpec):
+    guess: Value | None = Field(None, description="The value to start from")
+
+
+class ConstraintSpec(RangeSpec):
+    expr: Value = Field(description="Over phase ends, such as PHASE.final.NAME")
+    equals: Value | None = Field(None, description="The value it must have, in place of min and max")
+
+
+class CostSpec(Section):
+    expr: Value = Field(description="Over phase ends, such as PHASE.final.NAME")
+    weight: Value = Field(1, description="A negative weight maximises")
+
+
+class PhaseCostSpec(Section):
+    integral: Value | None = Field(None, description="Integrated over the phase")
+    initial: Value | None = Field(None, description="Taken at the start of the phase")
+    final: Value | None = Field(None, description="Taken at the end of the phase")
+    weight: Value = Field(1, description="A negative weight maximises")
+
+
+class InlineSpec(Section):
+    states: dict[str, Value] = Field(min_length=1, description="Name: its rate of change")
+    controls: list[Word] = Field([], description="What the optimiser steers")
+    outputs: dict[str, Value] = Field({}, description="Name: an expression, in any order")
+
+
+class PluginSpec(Section):
+    """A Python model. Every other key is one of its settings."""
+
+    model_config = ConfigDict(extra="allow")
+    target: str = Field(alias="_target_", description="module.Class, beside the mission or installed")
+    outputs: dict[str, Value] = Field({}, description="Outputs added to those of the model")
+
+
+class MeshSpec(Section):
+    intervals: int | None = Field(None, ge=1, le=20_000, description="Intervals in this phase's first mesh")
+    degree: int | None = Field(None, ge=1, le=20, description="Nodes in each of them")
+
+
+LimitSpec: Any = _either(lambda given: isinstance(given, dict), RangeSpec, Value)
+GuessSpec: Any = _either(lambda given: isinstance(given, list), Annotated[list[Value], Field(min_length=1)], Value)
+DynamicsSpec: Any = _either(lambda given: isinstance(given, dict) and "_target_" in given, PluginSpec, InlineSpec)
+InputsSpec: Any = _either(lambda given: isinstance(given, dict), dict[str, list[Value]], list[Word])
+OutputSpec: Any = _either(lambda given: isinstance(given, list), list[Any], Word)
+
+
+class PhaseSpec(Section):
+    dynamics: DynamicsSpec = Field(description="Inline states, controls and outputs, or a Python model by _target_")
+    outputs: dict[str, Value] = Field({}, description="Outputs added to those of the dynamics")
+    initial: dict[str, LimitSpec] = Field({}, description="Limits at the start, on states, controls, outputs or t")
+    final: dict[str, LimitSpec] = Field({}, description="Limits at the end, on states, controls, outputs or t")
+    duration: LimitSpec | None = Field(None, description="A limit on how long the phase lasts")
+    bounds: dict[str, LimitSpec] = Field({}, description="Limits along the phase, or on an integral's total")
+    integrals: dict[str, Value] = Field({}, description="Name: its integrand")
+    cost: dict[str, PhaseCostSpec] = Field({}, description="Terms of the cost, which is minimised")
+    guess: dict[str, GuessSpec] = Field({}, description="A value, or a list spread evenly over the phase")
+    mesh: MeshSpec | None = Field(None, description="This phase's first mesh")
+
+
+class LinkSpec(Section):
+    source: Word = Field(alias="from", description="The phase that ends")
+    target: Word = Field(alias="to", description="The phase that starts")
+    continuous: list[Word] | None = Field(None, description="Names to join, in place of all shared states")
+    jump: dict[str, Value] = Field({}, description="Name: what is added to it across the link")
+    free: list[Word] = Field([], description="Names to leave unlinked, t included")
+
+
+class TableSpec(Section):
+    file: str | None = Field(None, description="A CSV file with a row per grid point, relative to the mission")
+    inputs: InputsSpec = Field(description="Column names, or without a file each input's grid")
+    output: OutputSpec = Field(description="A column name, or without a file the values, nested by input")
+    method: Literal["cubic", "linear"] = Field("cubic", description="How to interpolate")
+
+
+class MissionSpec(Section):
+    description: Word = Field("", description="One or two sentences")
+    constants: dict[str, Value] = Field({}, description="Name: a value, which may use other constants")
+    parameters: dict[str, ParameterSpec] = Field({}, description="Numbers the optimiser chooses")
+    tables: dict[str, TableSpec] = Field({}, description="Gridded tables, called like functions")
+    units: dict[str, Word] = Field({}, description="Name: the unit to show it in")
+    phases: dict[str, PhaseSpec] = Field(min_length=1, description="The stretches of the trajectory")
+    links: dict[str, LinkSpec] = Field({}, description="How phases are joined")
+    constraints: dict[str, ConstraintSpec] = Field({}, description="Limits over phase ends")
+    cost: dict[str, CostSpec] = Field({}, description="Terms of the cost over phase ends; it is minimised")
+
+
+def json_schema() -> dict[str, Any]:
+    """For editors. Nothing is required of a file as a whole, since its `defaults` may bring any part."""
+
+    class MissionFile(MissionSpec):
+        defaults: list[Any] = Field([], description="Hydra's list of the config groups and files to build on")
+        settings: Settings | None = Field(None, description="The mesh and solver settings this mission needs")
+
+    schema = MissionFile.model_json_schema()
+    for section in (schema, *schema["$defs"].values()):
+        _loosen(section)
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "Phasewright mission"}
+
+
+def _loosen(section: dict[str, Any]) -> None:
+    """Lets any item be null, which switches it off, and lets a part be left to the `defaults`."""
+    section.pop("required", None)
+    for field in section["properties"].values():
+        field.pop("title", None)
+        for holder in (field, field.get("additionalProperties")):
+            if isinstance(holder, dict) and "oneOf" in holder:
+                holder["anyOf"] = holder.pop("oneOf")
+        if isinstance(item := field.get("additionalProperties"), dict):
+            field["additionalProperties"] = {"anyOf": [item, {"type": "null"}]}
+        if isinstance(field.get("type"), str):
+            field["type"] = [field["type"], "null"]

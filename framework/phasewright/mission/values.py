@@ -1,0 +1,111 @@
+"""Values: numbers, quantities and expressions of constants and parameters, checked against the unit they are for."""
+
+import math
+from collections import ChainMap
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from phasewright.mission.context import Context, Meaning, Reading, Scope
+from phasewright.mission.dimensions import MASS, Dimension
+from phasewright.mission.expressions import Expression, parse
+from phasewright.mission.findings import Key, Refusal, quoted
+from phasewright.mission.formula import Formula
+from phasewright.mission.names import check_name, in_order
+from phasewright.mission.units import Unit
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a value is given for."""
+
+    name: str
+    unit: Unit | None = None  # declared: a value that does not fit it is refused
+    dimension: Dimension | None = None  # worked out: a value that does not fit it gets a warning
+
+
+@dataclass(frozen=True)
+class Value:
+    reading: Reading
+    number: float  # at the typical values of any parameters
+    is_fixed: bool  # uses no parameter
+
+
+def read_value(context: Context, key: Key, written: str | float | Expression, subject: Subject) -> Value:
+    what = "a constant or a parameter" if context.typical else "a constant"
+    reading = context.read(key, written, Scope(context.shared, what, is_value=True))
+    formula = reading.formula
+    number = formula.value(ChainMap(context.constants, context.typical))
+    is_fixed = all(name in context.constants for name in formula.names)
+    is_meant = "inf" in formula.text or any(math.isinf(context.constants.get(name, 0)) for name in formula.names)
+    if is_fixed and not math.isfinite(number) and (math.isnan(number) or not is_meant):
+        remedy = "Look for a division by zero, a huge power, or a root or log of a negative."
+        raise Refusal(f"{quoted(formula.text)} does not come to a finite number.", remedy)
+    check_fit(context, key, reading, subject, number)
+    return Value(reading, number, is_fixed)
+
+
+def read_finite(context: Context, key: Key, written: str | float, subject: Subject) -> Value:
+    value = read_value(context, key, written, subject)
+    if not math.isfinite(value.number):
+        raise Refusal(f"{quoted(written)} is not finite.", "Give a finite value.")
+    return value
+
+
+def check_fit(context: Context, key: Key, reading: Reading, subject: Subject, number: float) -> None:
+    """Refuses a value that its writer cannot have meant for this subject."""
+    text, declared, written = quoted(reading.formula.text), subject.unit, reading.unit
+    expected = declared.dimension if declared else subject.dimension
+    if declared and reading.is_bare and not declared.is_si and number and math.isfinite(number):
+        si_unit = _si_unit(declared)
+        where = f" in the constant '{reading.formula.names[0]}'" if reading.formula.names else ""
+        raise Refusal(
+            f"{text} has no unit, and {subject.name} is shown in {declared.text}.",
+            f"Write '{number:.12g} {declared.text}'{where}, or '{number:.12g} {si_unit}' if you mean SI "
+            f"({declared.display.show(number)}).",
+        )
+    if written and written.text == "g" and expected != MASS and key[0] != "constants":
+        remedy = "Write g0 for standard gravity, gram for a mass, or no unit for a load factor."
+        raise Refusal(f"In {text}, g would mean grams.", remedy)
+    if declared and written and written.dimension != declared.dimension:
+        cause = f"{text} is {written.dimension.describe()}, but {subject.name} is shown in {declared.text}."
+        raise Refusal(cause, f"Give it in {declared.text} or another unit of that kind.")
+    if declared and written and declared.radians != written.radians and "Hz" in declared.text + written.text:
+        raise Refusal(f"{text} and {declared.text} could differ by a factor of 2 pi.", "Use rad/s, rev/s or rpm.")
+    if expected and reading.dimension and reading.dimension != expected:
+        context.findings.warn(
+            key, f"{text} is {reading.dimension.describe()}, but {subject.name} is {expected.describe()}."
+        )
+
+
+def _si_unit(unit: Unit) -> str:
+    text = str(unit.dimension)
+    if unit.radians != 1:
+        return text if text != "1" else "m/m"
+    return "rad" + text[1:] if text.startswith("1") else f"rad*{text}"
+
+
+def read_constants(
+    context: Context, written: Mapping[str, str | float], parameters: Mapping[str, object]
+) -> dict[str, Formula]:
+    """Defines the constants in the context, and returns their formulas, each after those it uses."""
+    findings = context.findings
+    parsed: dict[str, Expression] = {}
+    for name, text in written.items():
+        with findings.at(("constants", name), defines=name):
+            check_name(name, {})
+            expression = parse(text, {*written, *parameters} if isinstance(text, str) else ())
+            if chosen := next((used for used in expression.names if used in parameters and used not in written), None):
+                raise Refusal(f"A constant cannot use the parameter '{chosen}'.", "Make it an output of a phase.")
+            parsed[name] = expression
+    definitions = {}
+    keys: dict[str, Key] = {name: ("constants", name) for name in parsed}
+    for name in in_order({name: expression.names for name, expression in parsed.items()}, keys, findings):
+        with findings.at(keys[name], defines=name):
+            declared = context.units.get(name)
+            value = read_value(context, keys[name], parsed[name], Subject(name, declared))
+            reading = value.reading
+            dimension = declared.dimension if declared else reading.dimension
+            context.shared[name] = Meaning(name, dimension, reading.unit, reading.is_bare)
+            context.constants[name] = value.number
+            definitions[name] = reading.formula
+    return definitions
