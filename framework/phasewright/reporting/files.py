@@ -1,5 +1,6 @@
 """A Solution as the files of a run directory."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -74,9 +75,18 @@ def _copy_inputs(mission: Mission, directory: Path) -> list[str]:
 
 
 def _repeatable(mission: Mission) -> dict[str, Any]:
-    data = {"name": mission.name, **{key: value for key, value in mission.source.items() if key != "settings"}}
+    source = {key: value if key == "description" else _escaped(value) for key, value in mission.source.items()}
     changed = {group: values for group, values in mission.settings.model_dump(exclude_defaults=True).items() if values}
-    return {**data, "settings": changed} if changed else data
+    return {"name": mission.name, **source, **({"settings": changed} if changed else {})}
+
+
+def _escaped(value: Any) -> Any:
+    """Text that is already resolved must not be taken for an interpolation when it is read again."""
+    if isinstance(value, Mapping):
+        return {key: _escaped(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_escaped(item) for item in value]
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
 
 
 def _trajectory_rows(solution: Solution) -> Iterator[list[Any]]:

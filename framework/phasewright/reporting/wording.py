@@ -54,9 +54,12 @@ def rank_limits(solution: Solution) -> Ranking:
         if converged and activity.active:
             (ranking.fixed if limit.sense == "equals" or limit.built_in else ranking.binding).append(words)
         else:
-            is_broken = activity.margin < -1e-6 * max(abs(activity.value), 1)
-            (ranking.broken if is_broken else ranking.slack).append(words)
+            (ranking.broken if is_broken(activity) else ranking.slack).append(words)
     return ranking
+
+
+def is_broken(activity: Activity) -> bool:
+    return activity.margin < -1e-6 * max(abs(activity.value), 1)
 
 
 def objective_in_words(solution: Solution) -> str:

@@ -1,0 +1,73 @@
+"""A Solution as PNG plots and report.html."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from phasewright.analysis.solution import Solution
+from phasewright.mission.model import DisplayUnit
+from phasewright.reporting import wording
+from phasewright.reporting.atomic import write_file
+from phasewright.reporting.charts import colour_of, draw
+from phasewright.reporting.pages import render
+from phasewright.reporting.plots import Plots
+from phasewright.reporting.scales import scale_for
+from phasewright.reporting.stored import PLOTS, REPORT
+from phasewright.reporting.units import display_units
+
+
+def write_report(solution: Solution, directory: Path | str) -> list[str]:
+    """Write the plots and report.html, at any status. Call it after `write_run`.
+
+    It does not raise for what it cannot draw or write: it writes the rest, and returns a warning for each failure.
+    """
+    directory = Path(directory)
+    problems: list[str] = []
+    pictures: dict[str, bytes] = {}
+    with _noting(problems, "The plots"):
+        plots = Plots(solution)
+        for name in PLOTS:
+            with _noting(problems, f"{name}.png"):
+                if (sheet := getattr(plots, name)()).charts:
+                    pictures[name] = draw(sheet)
+                    write_file(directory / f"{name}.png", pictures[name])
+    with _noting(problems, REPORT):
+        write_file(directory / REPORT, _page(solution, pictures, problems))
+    return problems
+
+
+@contextmanager
+def _noting(problems: list[str], what: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        problems.append(f"{what} could not be written ({type(error).__name__}: {error}).")
+
+
+def _page(solution: Solution, pictures: dict[str, bytes], problems: list[str]) -> str:
+    return render(
+        "report.html",
+        solution=solution,
+        mission=solution.mission,
+        converged=solution.status in wording.CONVERGED,
+        objective=wording.objective_in_words(solution),
+        effort=wording.effort_in_words(solution),
+        ranking=wording.rank_limits(solution),
+        constants=_ranked_constants(solution),
+        warnings=[*solution.warnings, *problems],
+        units=defaultdict(DisplayUnit, display_units(solution.mission)),
+        timeline=scale_for([phase.t for phase in solution.phases.values()], margin=0),
+        colour_of=colour_of,
+        pictures=pictures,
+    )
+
+
+def _ranked_constants(solution: Solution) -> list[tuple[str, float, float, float]]:
+    """Name, value, d(cost)/d(constant) and the change in the cost for 1% more, which ranks them."""
+    rows = []
+    for name, value in solution.mission.constants.items():
+        sensitivity = solution.sensitivities.get(name, math.nan) if solution.status in wording.CONVERGED else math.nan
+        rows.append((name, value, sensitivity, sensitivity * value / 100))
+    return sorted(rows, key=lambda row: 0 if math.isnan(row[3]) else -abs(row[3]))

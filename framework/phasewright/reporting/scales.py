@@ -1,0 +1,82 @@
+"""What range an axis covers, and what its ticks say."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from phasewright.reporting.units import number
+
+_HUGE = 1e150  # a diverged iterate is drawn up to here, so that ranges and their squares stay finite
+
+
+@dataclass(frozen=True)
+class Scale:
+    low: float
+    high: float
+    log: bool = False  # the ends are then powers of ten
+    whole: bool = False  # ticks only at whole numbers
+    labels: Mapping[float, str] | None = None  # ticks to use instead of round numbers
+
+    def fraction(self, values: ArrayLike) -> np.ndarray:
+        """How far along the axis the values lie."""
+        return np.clip((_positions(values, self.log) - self.low) / (self.high - self.low), -1e3, 1e3)
+
+    def ticks(self, most: int) -> dict[float, str]:
+        """Labels by the fraction of the axis at which they stand."""
+        labels = self._round_numbers(most) if self.labels is None else self.labels
+        fractions = {(at - self.low) / (self.high - self.low): label for at, label in labels.items()}
+        return {at: label for at, label in fractions.items() if -1e-9 <= at <= 1 + 1e-9}
+
+    def _round_numbers(self, most: int) -> dict[float, str]:
+        locator = MaxNLocator(
+            most, steps=[1, 2, 5, 10], integer=self.log or self.whole, min_n_ticks=1 if self.whole else 3
+        )
+        ticks = locator.tick_values(self.low, self.high)
+        if self.log:
+            return {at: number(10.0**at, 3) for at in ticks}
+        step, largest = ticks[1] - ticks[0], np.abs(ticks).max()
+        plain = 1e-3 <= largest < 1e6
+        digits = 12 if plain else 2 + int(math.log10(largest / step))
+        rounded = {at: round(at / step) * step for at in ticks}
+        return {
+            at: number(value, digits) if plain or not value else _powered(value, digits)
+            for at, value in rounded.items()
+        }
+
+
+def scale_for(
+    data: Iterable[ArrayLike],
+    *,
+    nearby: Iterable[float] = (),
+    least: float = 0,
+    margin: float = 0.07,
+    log: bool = False,
+    whole: bool = False,
+) -> Scale:
+    """An axis over all the data, at least `least` long, that takes in those `nearby` values that do not flatten it."""
+    values = _positions(np.concatenate([np.empty(0), *map(np.ravel, data)]), log)
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+    middle, span = (low + high) / 2, high - low
+    if span <= max(1e-6 * abs(middle), 1 / _HUGE):  # a constant, whose round-off is of no interest
+        span = 0.1 * abs(middle) if abs(middle) > 1 / _HUGE else least or 2
+    span = max(span, least if least < _HUGE else 0, 2 if log else 0)
+    low, high = middle - span / 2, middle + span / 2
+    ends = [low, high, *(value for value in nearby if low - 0.6 * span <= value <= high + 0.6 * span)]
+    pad = margin * (max(ends) - min(ends))
+    return Scale(min(ends) - pad, max(ends) + pad, log, whole)
+
+
+def _positions(values: ArrayLike, log: bool) -> np.ndarray:
+    array = np.asarray(values, dtype=float)
+    array = np.where(np.isfinite(array), np.clip(array, -_HUGE, _HUGE), np.nan)
+    return np.log10(np.maximum(array, 1e-16)) if log else array
+
+
+def _powered(value: float, digits: int) -> str:
+    mantissa, exponent = f"{value:.{digits}e}".split("e")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"

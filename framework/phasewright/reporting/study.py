@@ -1,0 +1,146 @@
+"""Jobs to compare: how each ended, and the factors in which they differ."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from phasewright.mission.errors import InputError
+from phasewright.reporting.stored import StoredRun, read_run
+from phasewright.reporting.units import number
+from phasewright.reporting.wording import CONVERGED
+
+_CONSTANTS = "mission.constants."
+_QUANTITY = re.compile(r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf\b))\s*((?:[^\W\d]|[°%]).*)?")
+
+Level = float | str | None  # None where a job does not have the factor
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run to compare, or a job that left none."""
+
+    label: str
+    # What was swept: the override's key (mission.constants.wall) -> its value as typed, a number or text.
+    # If no job has any, the constants and settings in which the runs differ are used.
+    values: Mapping[str, Any] = field(default_factory=dict)
+    directory: Path | None = None  # a run directory, or None for a job that left no result
+    status: str = "lost"  # only for a job without a readable run: refused, lost, interrupted
+    message: str = ""  # likewise
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    job: Job
+    run: StoredRun | None
+    result: Mapping[str, Any]  # the run's, or else just a status and a message
+
+    @property
+    def converged(self) -> bool:
+        return self.run is not None and self.run.status in CONVERGED
+
+    @property
+    def cost(self) -> float | None:
+        """None without convergence: the cost of a last iterate compares with nothing."""
+        return self.result.get("cost") if self.converged else None
+
+    @property
+    def active_limits(self) -> list[str]:
+        """The keys of the inequalities that are active."""
+        limits = self.result["constraints"] if self.converged else {}
+        return [key for key, limit in limits.items() if limit["active"] and key.endswith((".min", ".max"))]
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """Something that differs between jobs. Its levels are all numbers in one unit, or all text."""
+
+    key: str
+    unit: str
+    levels: Mapping[Outcome, Level]
+
+    @property
+    def name(self) -> str:
+        return self.key.lstrip("+~").removeprefix(_CONSTANTS).removeprefix("mission.").removeprefix("phases.")
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+    @property
+    def distinct(self) -> list[Level]:
+        """Numbers in rising order, and text as it came."""
+        levels = list(dict.fromkeys(self.levels.values()))
+        return sorted(levels, key=lambda level: (level is None, level if isinstance(level, float) else 0))
+
+    @property
+    def numeric(self) -> bool:
+        return all(isinstance(level, float) and math.isfinite(level) for level in self.levels.values())
+
+
+def shown(level: Level) -> str:
+    return number(level, 8) if isinstance(level, float) else level or "–"
+
+
+def read_outcome(job: Job) -> Outcome:
+    try:
+        if job.directory is not None:
+            run = read_run(job.directory)
+            return Outcome(job, run, run.result)
+        message = job.message
+    except InputError as error:
+        message = job.message or str(error)
+    return Outcome(job, None, {"status": job.status, "message": message})
+
+
+def factors_of(outcomes: Sequence[Outcome]) -> list[Factor]:
+    keys = dict.fromkeys(key for outcome in outcomes for key in outcome.job.values)
+    if keys:
+        return [_swept(key, outcomes) for key in keys]
+    return list(_differences(outcomes))
+
+
+def _swept(key: str, outcomes: Sequence[Outcome]) -> Factor:
+    typed = {outcome: str(outcome.job.values[key]) for outcome in outcomes if key in outcome.job.values}
+    matches = {outcome: match for outcome, text in typed.items() if (match := _QUANTITY.fullmatch(text))}
+    units = {match[2] or "" for match in matches.values() if "inf" not in match[1]}
+    if len(matches) < len(typed) or len(units) > 1:
+        return Factor(key, "", {outcome: typed.get(outcome) for outcome in outcomes})
+    numbers = {outcome: float(match[1]) for outcome, match in matches.items()}
+    unit = "".join(units) or _unit_kept(key.lstrip("+").removeprefix(_CONSTANTS), numbers)
+    return Factor(key, unit, {outcome: numbers.get(outcome) for outcome in outcomes})
+
+
+def _unit_kept(constant: str, numbers: Mapping[Outcome, float]) -> str:
+    """A bare number keeps the unit that the constant was written in, which need not be its display unit."""
+    for outcome, value in numbers.items():
+        if outcome.run and (si := outcome.result["constants"].get(constant)):
+            unit = outcome.run.unit(constant)
+            return unit.label if math.isclose(unit.convert(si), value) else ""
+    return ""
+
+
+def _differences(outcomes: Sequence[Outcome]) -> Iterator[Factor]:
+    runs = {outcome: outcome.run for outcome in outcomes if outcome.run}
+    inputs = {outcome: _inputs(run) for outcome, run in runs.items()}
+    for key in dict.fromkeys(key for each in inputs.values() for key in each):
+        values = {outcome: each[key] for outcome, each in inputs.items() if key in each}
+        # Every constant differs between unrelated missions, which tells nothing.
+        pairs = {(runs[outcome].mission, str(value)) for outcome, value in values.items()}
+        differs_within_a_mission = len(pairs) > len({mission for mission, _ in pairs})
+        if differs_within_a_mission or (key == "mission" and len(pairs) > 1):
+            unit = runs[next(iter(values))].unit(key.removeprefix(_CONSTANTS))
+            numeric = all(type(value) in (int, float) for value in values.values())
+            levels = {
+                outcome: float(unit.convert(value)) if numeric else str(value) for outcome, value in values.items()
+            }
+            yield Factor(key, unit.label if key != "mission" else "", {each: levels.get(each) for each in outcomes})
+
+
+def _inputs(run: StoredRun) -> dict[str, Any]:
+    constants = {_CONSTANTS + name: math.inf if si is None else si for name, si in run.result["constants"].items()}
+    groups = run.result.get("settings", {})
+    settings = {f"{group}.{key}": value for group, values in groups.items() for key, value in values.items()}
+    return {"mission": run.mission, **constants, **settings}
