@@ -1,22 +1,23 @@
 """A composed config in, a checked mission and the options of its run out."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 from omegaconf import DictConfig
-from pydantic import ValidationError
 
 from phasewright.config.composition import Composition
 from phasewright.config.interpolation import composition_of, resolve
 from phasewright.config.options import Options, Report, Sweep, Tracking
-from phasewright.config.tree import Key, Tree
+from phasewright.config.sources import exists
+from phasewright.config.tree import Tree
 from phasewright.mission.build import build_mission, read_settings
-from phasewright.mission.errors import InputError, Mistake, did_you_mean
+from phasewright.mission.errors import InputError, did_you_mean
+from phasewright.mission.findings import Findings, Key, dotted
 from phasewright.mission.model import Mission
 from phasewright.mission.settings import Settings
+from phasewright.mission.validation import validate
 
 _T = TypeVar("_T")
 
@@ -58,7 +59,7 @@ def accept(config: DictConfig) -> Accepted:
     if mistakes or mission is None or options is None:
         raise InputError(*dict.fromkeys(mistakes))
     start = options.start_from
-    if start and os.path.exists(path := composition.cwd / os.path.expanduser(start)):  # noqa: PTH110, PTH111
+    if start and exists(path := composition.cwd / start):
         start = str(path)
     notes = tuple(composition.notes)
     return Accepted(mission, options.tracking, options.report, start, options.sweep, composition.overrides, notes)
@@ -75,7 +76,7 @@ def _build(data: Any, settings: Settings, composition: Composition) -> Mission:
         home = tree.origin(("mission",)).directory or composition.cwd
         text = str(tree.get(("mission", *key)))
         names = (text, text.partition(".")[0], text.partition(".")[0] + ".py")
-        return home if any(os.path.exists(home / name) for name in names if name) else composition.cwd  # noqa: PTH110
+        return home if any(exists(home / name) for name in names if name) else composition.cwd
 
     if isinstance(data, dict):
         data.pop("name", None)
@@ -88,21 +89,14 @@ def _build(data: Any, settings: Settings, composition: Composition) -> Mission:
     )
 
 
-def _read_options(data: dict[str, Any], tree: Tree) -> Options:
-    try:
-        return Options.model_validate(data)
-    except ValidationError as error:
-        raise InputError(*(_explain(problem, tree) for problem in error.errors())) from None
-
-
-def _explain(problem: Any, tree: Tree) -> Mistake:
-    key = problem["loc"]
-    if problem["type"] != "extra_forbidden":
-        return tree.mistake(key, f"{problem['input']!r} does not fit.", f"{problem['msg']}.")
-    if len(key) > 1:
-        return tree.mistake(key, "There is no such setting.", did_you_mean(key[-1], Options().model_dump()[key[0]]))
-    inside = [".".join(where) for where in tree.origins if where[0] == "mission" and where[-1:] == key]
-    if inside:
-        return tree.mistake(key, "There is no such setting.", f"Did you mean '{min(inside, key=len)}'?")
-    known = ["mission", "hydra", *Settings.model_fields, *Options.model_fields]
-    return tree.mistake(key, "There is no such setting.", did_you_mean(key[0], known))
+def _read_options(data: dict[str, Any], tree: Tree) -> Options | None:
+    findings = Findings(lambda key: tree.origin(key).place, root=())
+    for name in [name for name in data if name not in Options.model_fields]:
+        del data[name]
+        inside = [dotted(key) for key in tree.origins if key[:1] == ("mission",) and key[-1] == name]
+        known = ["mission", "hydra", *Settings.model_fields, *Options.model_fields]
+        remedy = f"Did you mean '{min(inside, key=len)}'?" if inside else did_you_mean(name, known)
+        findings.refuse((name,), "There is no such setting or config group.", remedy)
+    options = validate(Options, data, findings)
+    findings.raise_any()
+    return options

@@ -1,7 +1,7 @@
 """The mission file and the overrides, checked as far as they can be before anything is composed."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from hydra.core.override_parser.types import Override
 from omegaconf import grammar_parser
 from omegaconf.errors import GrammarParseError
 
-from phasewright.config.sources import SHIPPED, SUFFIXES
+from phasewright.config.sources import SHIPPED, SUFFIXES, is_file, is_folder
 from phasewright.config.syntax import parse, protect
 from phasewright.mission.errors import InputError, Mistake, did_you_mean
 
@@ -18,9 +18,9 @@ MAX_JOBS = 100_000
 
 def find_mission_file(text: str) -> Path:
     path = Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises on an unknown user)
-    if os.path.isfile(path):  # noqa: PTH113 (pathlib raises on a name that is too long)
+    if is_file(path):
         return path
-    if os.path.isdir(path):  # noqa: PTH112
+    if is_folder(path):
         remedy = (
             f"Did you mean '{path / 'mission.yaml'}'?" if (path / "mission.yaml").exists() else "Name a file in it."
         )
@@ -31,13 +31,19 @@ def find_mission_file(text: str) -> Path:
     raise InputError(Mistake("", "There is no such mission file.", remedy, text))
 
 
-def read_overrides(typed: Iterable[str], *, file: Path | None, multirun: bool) -> list[str]:
+def find_config_dir(text: str | None) -> Path | None:
+    if text is not None and not is_folder(text):
+        raise InputError(Mistake("", "There is no such folder.", "Check its path.", f"--config-dir {text}"))
+    return None if text is None else Path(text)
+
+
+def read_overrides(typed: Sequence[str], *, file: Path | None, multirun: bool) -> list[str]:
     """The overrides in Hydra's grammar."""
     lines, mistakes, jobs = [], [], 1
     for text in typed:
         try:
             override = parse(line := protect(text))
-            _check(override, text, file, multirun)
+            _check(override, text, typed, file, multirun)
             jobs *= _count(override, text)
             if jobs > MAX_JOBS:
                 jobs = 1
@@ -50,7 +56,7 @@ def read_overrides(typed: Iterable[str], *, file: Path | None, multirun: bool) -
     return lines
 
 
-def _check(override: Override, text: str, file: Path | None, multirun: bool) -> None:
+def _check(override: Override, text: str, typed: Sequence[str], file: Path | None, multirun: bool) -> None:
     def refuse(cause: str, remedy: str) -> None:
         raise InputError(Mistake(override.key_or_group, cause, remedy, text))
 
@@ -63,6 +69,8 @@ def _check(override: Override, text: str, file: Path | None, multirun: bool) -> 
     if override.is_sweep_override() and not multirun:
         remedy = "Add -m to run each. For one value, write a decimal point, a list as [1,2] or text as \"'a, b'\"."
         refuse("This is a sweep over several values.", remedy)
+    if override.is_interval_sweep() and not any(other.startswith("hydra/sweeper=") for other in typed):
+        refuse("The basic sweeper cannot sample an interval.", "Write range(START,STOP,STEP).")
     try:
         if "${" in (line := override.input_line or ""):
             grammar_parser.parse(line)

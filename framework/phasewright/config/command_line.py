@@ -1,23 +1,24 @@
 """The command line: an optional mission file, then Hydra's flags and overrides."""
 
-import os
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import NoReturn
 
+from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import get_args_parser
 from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from phasewright.config.arguments import find_mission_file, read_overrides
+from phasewright.config.arguments import find_config_dir, find_mission_file, read_overrides
 from phasewright.config.interpolation import composition_of, resolve
 from phasewright.config.loader import MissionLoader
-from phasewright.config.sources import PRIMARY, Repository
+from phasewright.config.sources import PRIMARY, Repository, is_file
+from phasewright.config.syntax import parse
 from phasewright.mission.errors import InputError, Mistake, did_you_mean
 
 _UNSUPPORTED = {
@@ -54,6 +55,17 @@ class CommandLine:
         HydraConfig.instance().set_config(config)
         return config
 
+    def jobs(self) -> Iterator[DictConfig]:
+        """The config of the run, or that of each job that the basic sweeper would launch."""
+        master, loader = self.compose(), self.hydra.config_loader
+        if not self.multirun:
+            yield master
+            return
+        swept = [f"{key}={value}" for key, value in (master.hydra.sweeper.get("params") or {}).items()]
+        lines = [*swept, *(line for line in self.overrides if not parse(line).is_hydra_override())]
+        for overrides in BasicSweeper.split_arguments(OverridesParser.create(loader).parse_overrides(lines), None)[0]:
+            yield loader.load_sweep_config(master, overrides)
+
     def show(self) -> bool:
         """Print what `--cfg`, `--info` or `--hydra-help` asks for. False if none was given, so there is a run to do."""
         flags = self.flags
@@ -86,14 +98,11 @@ def parse_command_line(argv: Sequence[str]) -> CommandLine:
     file = find_mission_file(files[0]) if files else None
     multirun = flags.multirun or "hydra.mode=MULTIRUN" in words
     overrides = read_overrides([word for word in words if word not in files], file=file, multirun=multirun)
-    config_dir = None if flags.config_dir is None else Path(flags.config_dir)
-    if config_dir and not config_dir.is_dir():
-        raise InputError(Mistake("", "There is no such folder.", "Check its path.", f"--config-dir {config_dir}"))
-    return CommandLine(Repository(file, config_dir), overrides, multirun, flags)
+    return CommandLine(Repository(file, find_config_dir(flags.config_dir)), overrides, multirun, flags)
 
 
 def _names_a_file(word: str) -> bool:
-    return os.path.isfile(word) or ("=" not in word and (not word.startswith("~") or word.startswith("~/")))  # noqa: PTH113
+    return is_file(word) or ("=" not in word and (not word.startswith("~") or word.startswith("~/")))
 
 
 def _read_flags(argv: Sequence[str]) -> Namespace:

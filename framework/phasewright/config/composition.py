@@ -15,8 +15,9 @@ from phasewright.config.overrides import apply_override
 from phasewright.config.selection import Selection, select
 from phasewright.config.sources import FILE_OPTION, ConfigFile, Repository
 from phasewright.config.syntax import as_typed, parse
-from phasewright.config.tree import ABSENT, Key, Origin, Tree
+from phasewright.config.tree import ABSENT, Origin, Tree
 from phasewright.mission.errors import InputError, Mistake, did_you_mean
+from phasewright.mission.findings import Key
 from phasewright.mission.settings import Settings
 
 
@@ -34,6 +35,9 @@ class Composition:
 
 
 def choose_files(repository: Repository, config_name: str | None, overrides: list[Override]) -> Selection:
+    for override in overrides:
+        if override.key_or_group == "hydra.searchpath" and isinstance(paths := override.value(), list):
+            repository.search_also(map(str, paths))
     if repository.file:
         overrides = [parse(f"mission={FILE_OPTION}"), *overrides]
     return select(repository, config_name, overrides)
@@ -48,7 +52,8 @@ def compose(repository: Repository, selection: Selection, overrides: list[Overri
     _merge_files(result, selection)
 
     option = selection.defaults.overrides.known_choices.get("mission")
-    is_whole = not result.mistakes and (option is not None or bool(tree.data["mission"]))
+    is_sound = all(mistake.key in Settings.model_fields for mistake in selection.mistakes)
+    is_whole = is_sound and (option is not None or bool(tree.data["mission"]))
     for override in selection.defaults.config_overrides:
         if override.is_hydra_override() or (override.key_or_group.startswith("mission.") and not is_whole):
             continue
@@ -58,7 +63,7 @@ def compose(repository: Repository, selection: Selection, overrides: list[Overri
             result.mistakes += error.mistakes
     if is_whole:
         _name_mission(result, repository.file.stem if repository.file else Path(option or "mission").name)
-    elif not result.mistakes:
+    elif is_sound:
         result.mistakes.append(_no_mission(repository))
     return result
 
@@ -92,6 +97,11 @@ def _merge_file(tree: Tree, default: ResultDefault, file: ConfigResult) -> None:
 
 def _lift_settings(result: Composition) -> None:
     tree, key = result.tree, ("mission", "settings")
+    for name in Settings.model_fields:
+        if tree.get(("mission", name)) is not ABSENT:
+            remedy = f"Write `settings: {{{name}: ...}}` in the file, or {name}.KEY=VALUE on the command line."
+            result.mistakes.append(tree.mistake(("mission", name), "This is a setting, not part of a mission.", remedy))
+            tree.remove(("mission", name))
     settings = tree.get(key)
     if settings is ABSENT:
         return

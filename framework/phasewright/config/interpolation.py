@@ -7,8 +7,9 @@ from omegaconf import DictConfig, OmegaConf, grammar_parser
 from omegaconf.errors import GrammarParseError, OmegaConfBaseException
 
 from phasewright.config.composition import Composition
-from phasewright.config.tree import ABSENT, Key, Tree, dotted, leaves, value_at
+from phasewright.config.tree import ABSENT, Tree, leaves, value_at
 from phasewright.mission.errors import InputError, Mistake, did_you_mean
+from phasewright.mission.findings import Key, dotted
 
 MAX_INTERPOLATED = 1_000_000  # characters that all interpolations together may come to
 _PROSE = {("mission", "description"), ("mission", "name")}

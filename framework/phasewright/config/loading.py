@@ -7,7 +7,7 @@ from phasewright.config.accept import accept
 from phasewright.config.arguments import find_mission_file, read_overrides
 from phasewright.config.composition import choose_files, compose
 from phasewright.config.interpolation import to_config
-from phasewright.config.sources import PRIMARY, SUFFIXES, Repository
+from phasewright.config.sources import PRIMARY, SUFFIXES, Repository, is_file
 from phasewright.config.syntax import parse
 from phasewright.mission.model import Mission
 
@@ -18,7 +18,7 @@ def load(name_or_path: str | os.PathLike[str], *overrides: str) -> Mission:
     Raises an InputError that lists every mistake. Where a bare number kept a unit, `Mission.warnings` says so.
     """
     text = os.fspath(name_or_path)
-    is_name = isinstance(name_or_path, str) and not text.lower().endswith(SUFFIXES) and not os.path.isfile(text)  # noqa: PTH113
+    is_name = isinstance(name_or_path, str) and not text.lower().endswith(SUFFIXES) and not is_file(text)
     file = None if is_name else find_mission_file(text)
     lines = read_overrides([f"mission={text}", *overrides] if is_name else overrides, file=file, multirun=False)
     repository, parsed = Repository(file), [parse(line) for line in lines]

@@ -5,9 +5,10 @@ from typing import Any
 
 from hydra.core.override_parser.types import Override
 
-from phasewright.config.syntax import as_typed, unspell
-from phasewright.config.tree import ABSENT, Key, Origin, Tree, dotted, leaves, value_at
+from phasewright.config.syntax import as_typed
+from phasewright.config.tree import ABSENT, Origin, Tree, leaves, value_at
 from phasewright.mission.errors import InputError, Mistake, did_you_mean
+from phasewright.mission.findings import Key, dotted
 from phasewright.mission.units import written_unit
 
 # Where any name is valid, so that a misspelt one would quietly define something new.
@@ -19,7 +20,7 @@ def apply_override(tree: Tree, override: Override) -> list[str]:
     """Change the tree, and return a note for each unit that was kept."""
     typed = as_typed(override.input_line or "")
     key = _find_key(tree, override.key_or_group, typed)
-    value, old = unspell(override.value()), tree.get(key)
+    value, old = override.value(), tree.get(key)
     if override.is_delete():
         if old is ABSENT:
             raise InputError(_unknown(tree, key, typed))

@@ -2,18 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from hydra._internal.config_repository import CachingConfigRepository
 from hydra._internal.defaults_list import DefaultsList, Overrides, _create_defaults_list
 from hydra.core.default_element import ConfigDefault, DefaultsTreeNode, GroupDefault, InputDefault, ResultDefault
-from hydra.core.object_type import ObjectType
 from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 from hydra.plugins.config_source import ConfigResult
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from phasewright.config.catalogue import all_groups
 from phasewright.config.sources import FILE_OPTION, ConfigFile, Repository
 from phasewright.config.syntax import as_typed
 from phasewright.config.tree import Origin
@@ -46,13 +45,15 @@ def select(repository: Repository, config_name: str | None, overrides: list[Over
     typed = {override.get_key_element().lstrip("+~"): as_typed(override.input_line or "") for override in usable}
     return Selection(
         DefaultsList(defaults, tree, choices.config_overrides, choices),
-        [(default, reader.load_config(default.config_path or "")) for default in defaults],
+        [(default, file) for default in defaults if (file := reader.load_config(default.config_path or "")).provider],
         [*unusable.values(), *reader.unreadable.values(), *_missing(tree, reader, typed), *_unused(choices, typed)],
     )
 
 
 class _Reader(CachingConfigRepository):
     """Puts an empty file in the place of one that is missing or unreadable, so that Hydra goes on to the others."""
+
+    delegate: Repository
 
     def __init__(self, repository: Repository) -> None:
         self.delegate = repository
@@ -77,16 +78,6 @@ class _Reader(CachingConfigRepository):
                 if isinstance(entry, ConfigDefault) and entry.package is None and str(entry.path).startswith("."):
                     entry.package = ""  # Hydra would make keys of the dots in ../common
         return result or ConfigFile("", "", OmegaConf.create(), {"package": None})
-
-
-def all_groups(repository: Repository, parent: str = "") -> Iterator[str]:
-    """Every group that has options, without those in the folder of a mission file, which could be anything."""
-    folders = [source for source in repository.sources if source.provider != "mission file" and source.is_group(parent)]
-    for name in sorted({name for source in folders for name in source.list(parent, ObjectType.GROUP)}):
-        group = f"{parent}/{name}".lstrip("/")
-        if repository.get_group_options(group):
-            yield group
-        yield from all_groups(repository, group)
 
 
 def _check(override: Override, repository: Repository) -> Mistake | None:
@@ -131,7 +122,7 @@ def _is_wanted(entry: InputDefault) -> bool:
     return not (entry.is_self() or entry.is_deleted() or entry.is_optional() or entry.get_name() is None)
 
 
-def _group_remedy(group: str, reader: Any) -> str:
+def _group_remedy(group: str, reader: _Reader) -> str:
     name = group.rpartition("/")[2]
     if reader.group_exists(name):
         return f"Write '/{name}': without the slash, a group is looked for below the file's own."

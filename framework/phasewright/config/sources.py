@@ -1,27 +1,35 @@
 """Where Hydra finds config files, and how they are read: in any encoding, with their line numbers."""
 
 import os
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib import resources
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from hydra import version
 from hydra._internal.config_repository import ConfigRepository
 from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.core.object_type import ObjectType
 from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from phasewright.config.tree import Origin
+from phasewright.mission import caps
 from phasewright.mission.documents import read_document
 from phasewright.mission.errors import InputError, Mistake
+from phasewright.mission.text import read_text
 
 PRIMARY = "config"
 FILE_OPTION = "_file_"  # the option of the `mission` group that stands for the file on the command line
 SUFFIXES = (".yaml", ".yml")
+
+# Unlike pathlib's methods, these say no to a name that is too long or not allowed.
+exists, is_file, is_folder = os.path.exists, os.path.isfile, os.path.isdir
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # In a checkout conf/ stands at the top; a wheel has it inside the package.
@@ -34,6 +42,7 @@ class ConfigFile(ConfigResult):
 
     data: dict[str, Any] = field(default_factory=dict)
     origin: Origin = field(default_factory=Origin)
+    comment: str = ""  # the first line of the one it opens with
 
 
 class Folder(ConfigSource):
@@ -50,7 +59,7 @@ class Folder(ConfigSource):
         return self.root.is_dir()
 
     def is_group(self, config_path: str) -> bool:
-        return os.path.isdir(self._path(config_path))  # noqa: PTH112 (pathlib raises on a name that is too long)
+        return is_folder(self._path(config_path))
 
     def is_config(self, config_path: str) -> bool:
         return self.find(config_path) is not None
@@ -62,21 +71,24 @@ class Folder(ConfigSource):
         if config_path == PRIMARY and self.provider != "main":
             return None  # users' folders come first, and may well hold the config.yaml of another program
         suffixes = [""] if config_path.lower().endswith(SUFFIXES) else SUFFIXES
-        return next(filter(os.path.isfile, (self._path(config_path + suffix) for suffix in suffixes)), None)
+        return next(filter(is_file, (self._path(config_path + suffix) for suffix in suffixes)), None)
 
     def load_config(self, config_path: str) -> ConfigFile:
         path = self.find(config_path)
         assert path is not None
-        document = read_document(path)
         shown = path.relative_to(self.cwd) if path.is_relative_to(self.cwd) else path
+        document = read_document(shown if Path.cwd() == self.cwd else path)
         origin = Origin(str(shown), path.parent, document.lines)
         data = dict(document.data)
         try:
             config = OmegaConf.create({"defaults": data.pop("defaults", None) or []})
-            header = self._get_header_dict(_opening(path))
-        except (OmegaConfBaseException, ValueError) as error:
+        except OmegaConfBaseException as error:
             raise _bad_defaults(error, origin) from None
-        return ConfigFile(self.provider, self.full_path(), config, header, data=data, origin=origin)
+        comments = _opening_comments(path)
+        package = next((line.split()[1] for line in comments if re.fullmatch(r"@package\s+\S+", line)), None)
+        comment = next((line for line in comments if line and not line.startswith("@")), "")
+        header = {"package": package}
+        return ConfigFile(self.provider, self.full_path(), config, header, data=data, origin=origin, comment=comment)
 
     def list(self, config_path: str, results_filter: ObjectType | None) -> list[str]:
         entries = [path for path in self._path(config_path).iterdir() if not path.name.startswith((".", "_"))]
@@ -103,15 +115,13 @@ class Beside(Folder):
         return None if found == self.file else found  # so that it can extend the shipped mission of its own name
 
 
-def _opening(path: Path) -> str:
-    """Enough for a `# @package` line. That is ASCII in any encoding, once byte-order marks and padding are dropped."""
-    with path.open("rb") as file:
-        lines = file.read(2048).replace(b"\0", b"").decode("ascii", "ignore").splitlines()
-    return "\n".join(line for line in lines if not line.lstrip().startswith("#") or "@package" in line.split()[:2])
+def _opening_comments(path: Path) -> list[str]:
+    lines = filter(None, map(str.strip, read_text(path, caps.DOCUMENT_BYTES).splitlines()))
+    return [line.lstrip("# \t") for line in takewhile(lambda line: line.startswith(("#", "---")), lines)]
 
 
 def _bad_defaults(error: Exception, origin: Origin) -> InputError:
-    cause = f"Hydra cannot read this file's header or defaults list: {str(error).splitlines()[0]}."
+    cause = f"Hydra cannot read this defaults list: {str(error).splitlines()[0]}."
     remedy = "Write one entry to a line: `- FILE`, `- /GROUP@KEY: OPTION` or `- _self_`."
     return InputError(Mistake("defaults", cause, remedy, origin.below("defaults").place))
 
@@ -136,6 +146,17 @@ class Repository(ConfigRepository):
             self.sources.insert(0, Folder("command-line", self.config_dir, self.cwd))
         if self.file:
             self.sources.insert(0, Beside(self.file, self.cwd))
+
+    def search_also(self, paths: Iterable[str]) -> None:
+        known = [element.path for element in self.config_search_path.get_path()]
+        for path in (path for path in paths if path not in known):
+            self.config_search_path.prepend("hydra.searchpath", path, SearchPathQuery(provider="schema"))
+            try:
+                self.initialize_sources(self.config_search_path)
+            except ValueError as error:
+                raise InputError(
+                    Mistake("hydra.searchpath", f"{error}.", "Write file://DIR or pkg://MODULE.")
+                ) from None
 
     def _as_folder(self, source: ConfigSource) -> ConfigSource:
         root: Any = None

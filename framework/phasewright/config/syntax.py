@@ -7,6 +7,7 @@ sees an override, values it cannot read are quoted, and in keys, which cannot be
 import re
 from functools import lru_cache
 from typing import Any
+from unicodedata import normalize
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
@@ -19,13 +20,14 @@ _LEGAL = re.compile(rf"{_QUOTED}|(?:\$\{{[^}}]+\}}|\\[][(){{}}=,\\]|[-\w/\\+.$%*
 _TOKEN = re.compile(rf"(?:^|(?<=[,:=(\[{{]))\s*(?:{_QUOTED})|\\.|.", re.DOTALL)
 _CALL = re.compile(r"(int|str|bool|float|choice|range|interval|tag|sort|shuffle|glob)\s*\((.*)\)", re.DOTALL)
 _NAMED_ARGUMENT = re.compile(r"(\s*[a-z]+\s*=)?(.*)", re.DOTALL)
+_UNREADABLE = r"[^\x00-\x7f]|[!#&;<>^`]"
 _SPELT = re.compile(r"\$u([0-9a-f]{1,5})\$")
 
 
 def protect(typed: str) -> str:
     """The override in a form that Hydra's lexer reads. One that it reads already keeps its meaning."""
     key, equals, value = typed.partition("=")
-    key = _spell(key.strip(), r"[^\x00-\x7f]")
+    key = _spell(normalize("NFC", key.strip()), _UNREADABLE)
     if key.endswith(".description"):
         value = _spell(value, r"\$\{[^}]*\}?")  # prose is never interpolated
     return key + equals + ",".join(map(_protect_element, _split(value)))
@@ -37,7 +39,8 @@ def _protect_element(text: str) -> str:
         return text
     if (call := _CALL.fullmatch(text)) and _is_balanced(call[2]):
         arguments = (_NAMED_ARGUMENT.findall(argument)[0] for argument in _split(call[2]))
-        return f"{call[1]}({','.join(name.strip() + _protect_element(value) for name, value in arguments)})"
+        inside = ",".join(name.strip() + _protect_element(value) for name, value in arguments)
+        return f"{call[1]}({_spell(inside, _UNREADABLE)})"  # Hydra's functions drop the quotes of their arguments
     ends, inside = text[0] + text[-1], text[1:-1]
     if ends == "[]" and _is_balanced(inside):
         return f"[{','.join(map(_protect_element, _split(inside)))}]"
@@ -48,7 +51,7 @@ def _protect_element(text: str) -> str:
 
 def _protect_entry(entry: str) -> str:
     name, colon, value = entry.partition(":")
-    return _spell(name.strip(), r"[^\x00-\x7f]") + colon + _protect_element(value)
+    return _spell(name.strip(), _UNREADABLE) + colon + _protect_element(value)
 
 
 def _depths(text: str) -> list[tuple[str, int]]:
@@ -76,18 +79,18 @@ def _spell(text: str, pattern: str) -> str:
     return re.sub(pattern, lambda found: "".join(f"$u{ord(letter):x}$" for letter in found[0]), text)
 
 
-def unspell(value: Any) -> Any:
+def _unspell(value: Any) -> Any:
     """A key or a value with the letters that `protect` spelt out put back."""
     if isinstance(value, str):
         return _SPELT.sub(lambda found: chr(int(found[1], 16)), value)
     if isinstance(value, dict):
-        return {unspell(str(name)): unspell(item) for name, item in value.items()}
-    return [unspell(item) for item in value] if isinstance(value, list) else value
+        return {_unspell(str(name)): _unspell(item) for name, item in value.items()}
+    return [_unspell(item) for item in value] if isinstance(value, list) else value
 
 
 @lru_cache(maxsize=256)
 def parse(line: str) -> Override:
-    """A protected override, with its key as typed. The result is shared: do not change it."""
+    """A protected override, with its key and value as typed. The result is shared: do not change it."""
     try:
         override = _parser().parse_override(line)
     except (HydraException, RecursionError) as error:
@@ -95,8 +98,10 @@ def parse(line: str) -> Override:
         if str(error).startswith(("TypeError while", "ValueError while")):  # one of Hydra's functions objects
             cause = f"{str(error).partition(' while ')[2].capitalize()}."
         remedy = "Write KEY=VALUE, as in mesh.tolerance=1e-7, or sweep with KEY=1,2,3 or KEY=range(START,STOP,STEP)."
-        raise InputError(Mistake("", cause, remedy, unspell(line))) from None
-    override.key_or_group, override.package = unspell(override.key_or_group), unspell(override.package)
+        raise InputError(Mistake("", cause, remedy, _unspell(line))) from None
+    override.key_or_group, override.package = _unspell(override.key_or_group), _unspell(override.package)
+    if not override.is_sweep_override():
+        override._value = _unspell(override.value())
     return override
 
 
@@ -110,8 +115,8 @@ def as_typed(line: str) -> str:
     key, equals, text = line.partition("=")
     if "'" in text or "\\" in text:
         bare = ",".join(_unquoted(key, element) for element in _split(text))
-        return unspell(key + equals + bare)
-    return unspell(line)
+        return _unspell(key + equals + bare)
+    return _unspell(line)
 
 
 def _unquoted(key: str, element: str) -> str:

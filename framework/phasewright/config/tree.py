@@ -4,17 +4,12 @@ from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from phasewright.mission.errors import Mistake
-
-Key: TypeAlias = tuple[Any, ...]
+from phasewright.mission.findings import Key, dotted
 
 ABSENT: Any = object()
-
-
-def dotted(key: Key) -> str:
-    return ".".join(map(str, key))
 
 
 def leaves(value: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
