@@ -1,6 +1,7 @@
 # Each target makes the environment it needs, with the versions in constraints.txt.
 PYTHON ?= python3
 VENV ?= .venv
+PIP_FLAGS ?=
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 
@@ -23,8 +24,7 @@ install: $(INSTALLED)
 clean:
 	rm -rf "$(VENV)"
 
-# Compiling every module ahead would double the time; Python compiles the few that are used on first import.
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable '.[test,lint]'
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --constraint constraints.txt --editable '.[test,lint]'
 	touch $@
