@@ -80,6 +80,7 @@ class Context:
     typical: dict[str, float] = field(default_factory=dict)  # a likely value of each parameter
     table_uses: list[TableUse] = field(default_factory=list)
     files: dict[str, Path] = field(default_factory=dict)
+    plugins: dict[str, Any] = field(default_factory=dict)  # those already traced, by their settings
     has_units: bool = False
     _symbols: dict[str, ca.SX] = field(default_factory=dict)
 

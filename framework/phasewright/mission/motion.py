@@ -31,7 +31,13 @@ class Motion:
     @classmethod
     def empty(cls, context: Context, phase: str) -> "Motion":
         kinds = {name: "a constant" if name in context.constants else "a parameter" for name in context.shared}
-        return cls(phase, kinds, {"t": Meaning("t", TIME if context.has_units else None)}, context.time_unit())
+        motion = cls(phase, kinds)
+        motion.start_clock(context)
+        return motion
+
+    def start_clock(self, context: Context) -> None:
+        self.meanings["t"] = Meaning("t", TIME if context.has_units else None)
+        self.units |= context.time_unit()
 
     def named(self, kind: str) -> list[str]:
         return [name for name, its_kind in self.kinds.items() if its_kind == kind]

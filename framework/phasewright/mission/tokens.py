@@ -11,7 +11,7 @@ from phasewright.mission.units import NUMERAL, POWER, WORD, Unit, is_unit, parse
 
 NAME = r"[^\W\d]\w*"
 
-_TOKEN = re.compile(rf" ?(?:(?P<number>{NUMERAL})|(?P<name>{NAME}(?:\.\w+)*)|(?P<sign>\*\*|[-+*/^(),]))")
+_TOKEN = re.compile(rf" ?(?:(?P<number>{NUMERAL}|inf(?= [\w°%]))|(?P<name>{NAME}(?:\.\w+)*)|(?P<sign>\*\*|[-+*/^(),]))")
 _FIRST_FACTOR = re.compile(rf"(?: 1/| ?)(?P<words>{WORD}){POWER}?")
 _NEXT_FACTOR = re.compile(rf"(?P<joint> ?[*/] ?| )(?P<words>{WORD}(?![\w(.])|\({WORD}[\w *^/°]*\)){POWER}?")
 _PER_TIME = re.compile(rf" ?/ ?(?P<words>s|min|h|day)\b{POWER}?$")
@@ -53,7 +53,7 @@ def tokenize(text: str, names: Container[str], is_value: bool) -> Iterator[Token
 def _number(numeral: str, written_unit: str) -> Number:
     unit = parse_unit(written_unit) if written_unit else None
     value = unit.to_si(float(numeral)) if unit else float(numeral)
-    if math.isinf(value):
+    if math.isinf(value) and numeral != "inf":
         raise Refusal(f"{quoted(numeral)} is too large to compute with.", "Write inf for no limit.")
     return Number(value, unit)
 

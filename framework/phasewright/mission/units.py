@@ -17,7 +17,7 @@ WORD = r"(?:° ?[CFKR]\b|[°%]|[^\W\d]\w*)"
 POWER = r"(?: ?(?:\^|\*\*) ?(?:[-+]?[0-9]+(?:\.[0-9]+)?|\([-+]?[0-9]+(?:\.[0-9]+)?\)))"
 
 _FACTOR = re.compile(rf"(?P<joint> ?[*/] ?| |^)(?:(?P<word>{WORD}|1)|\((?P<group>[^()]+)\))(?P<power>{POWER})?")
-_QUANTITY = re.compile(rf"[-+]? ?{NUMERAL} ?(?P<unit>[^\W\d].*|[°%].*|(?<= )1/.*|/ ?(?:s|min|h|day)\b.*)")
+_QUANTITY = re.compile(rf"[-+]? ?(?:{NUMERAL}|inf(?= )) ?(?P<unit>[^\W\d].*|[°%].*|(?<= )1/.*|/ ?(?:s|min|h|day)\b.*)")
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _LABELS = {"°": "deg", "degC": "°C", "degF": "°F", "percent": "%"}
 
