@@ -1,0 +1,211 @@
+"""A first iterate, from as much or as little of a guess as the mission gives."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from phasewright.collocation.anchors import Anchors, inside
+from phasewright.collocation.iterate import Iterate, Path
+from phasewright.collocation.mesh import Mesh
+from phasewright.collocation.phase_model import PhaseModel
+from phasewright.collocation.problem import Problem
+from phasewright.collocation.scaling import LOOSE, largest
+from phasewright.mission.model import Mission
+
+_GRID = np.linspace(0, 1, 41)
+_Profiles = dict[str, np.ndarray]  # by name, on the grid
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to fill in what the mission leaves open."""
+
+    integrate_all: bool = False  # fly every state from the start, not just those with nothing to go by
+    ignore_guess: bool = False
+    stretch: float = 1.0  # on durations that are free
+    seed: int | None = None  # draws controls and free ends at random
+
+
+def build_guess(problem: Problem, meshes: Mapping[str, Mesh], recipe: Recipe | None = None) -> Iterate:
+    recipe = recipe or Recipe()
+    anchors = Anchors(problem.mission)
+    parameters = np.array([anchors.scope[name] for name in problem.mission.parameters])
+    random = None if recipe.seed is None else np.random.default_rng(recipe.seed)
+    reached: dict[str, float] = {}
+    paths = {}
+    for name in _in_order_of_flight(problem.mission):
+        model = problem.models[name]
+        with np.errstate(all="ignore"):
+            paths[name] = _PhaseGuess(model, anchors, parameters, reached, recipe, random).path(meshes[name])
+        last = model.at_nodes(paths[name], parameters)[:, -1:]
+        reached |= {f"{name}.final.{n}": v[0] for n, v in {"t": last[0], **model.values(last)}.items()}
+    return Iterate({name: paths[name] for name in problem.models}, parameters)
+
+
+def _in_order_of_flight(mission: Mission) -> Iterator[str]:
+    """Each phase after those that lead to it, as far as loops allow."""
+    waiting = {name: set() for name in mission.phases}
+    for link in mission.links:
+        waiting[link.target] |= {link.source} - {link.target}
+    while waiting:
+        name = next((name for name, sources in waiting.items() if not sources & waiting.keys()), next(iter(waiting)))
+        del waiting[name]
+        yield name
+
+
+class _PhaseGuess:
+    def __init__(
+        self,
+        model: PhaseModel,
+        anchors: Anchors,
+        parameters: np.ndarray,
+        reached: Mapping[str, float],
+        recipe: Recipe,
+        random: np.random.Generator | None,
+    ) -> None:
+        self.model, self.phase, self.anchors, self.parameters = model, model.phase, anchors, parameters
+        self.recipe, self.random = recipe, random
+        self.given = {} if recipe.ignore_guess else self.phase.guess
+        self.first, self.last = anchors.at(model.name, "initial"), anchors.at(model.name, "final")
+        self.carried: dict[str, float] = {}
+        for link in anchors.mission.links:
+            for name in link.joins if link.target == model.name else ():
+                jump = anchors.jump(link, name, reached) or 0.0
+                if math.isfinite(value := reached.get(f"{link.source}.final.{name}", math.nan)):
+                    self.carried[name] = value + jump
+                elif link.source == link.target and jump and name not in (*self.first, *self.given, "t"):
+                    self.first[name], self.last[name] = self._neutral(name) + jump / 2, self._neutral(name) - jump / 2
+
+    def path(self, mesh: Mesh) -> Path:
+        start = self.first.get("t", self.carried.get("t", self.given.get("t", (None,))[0]))
+        if start is None:
+            start = inside(*self.anchors.range(f"{self.phase.name}.initial.t"))
+        origin = self._origin(start)
+        profiles = self._profiles(start, origin)
+        duration = self._duration(start, origin, profiles)
+        states, controls = self._fly(start, duration, origin, profiles)
+        return Path(mesh, start, duration, _resample(states, mesh.points), _resample(controls, mesh.points[:-1]))
+
+    def _range(self, name: str) -> tuple[float, float]:
+        return self.anchors.range(f"{self.phase.name}.{name}")
+
+    def _neutral(self, name: str, end: str | None = None) -> float:
+        lower, upper = self._range(name)
+        if end:
+            at_end = self.anchors.range(f"{self.phase.name}.{end}.{name}")
+            lower, upper = max(lower, at_end[0]), min(upper, at_end[1])
+        if self.random and upper - lower < LOOSE:
+            return lower + (upper - lower) * self.random.uniform(0.15, 0.85)
+        return inside(lower, upper)
+
+    def _suggested(self, known: Mapping[str, np.ndarray]) -> _Profiles:
+        suggested = self.phase.suggest(known) if self.phase.suggest else {}
+        return {name: values for name, values in suggested.items() if np.isfinite(values).all()}
+
+    def _origin(self, start: float) -> dict[str, float]:
+        """Every state at the start."""
+        known = self.carried | {name: values[0] for name, values in self.given.items()} | self.first | {"t": start}
+        suggested = {n: v[0] for n, v in self._suggested({n: np.array([v]) for n, v in known.items()}).items()}
+        known = self.last | suggested | known
+        return {name: known.get(name, self._neutral(name, "initial")) for name in self.phase.states}
+
+    def _profiles(self, start: float, origin: Mapping[str, float]) -> _Profiles:
+        """What need not be integrated: the guess as given, and straight lines between known ends."""
+        profiles = {name: _resample(np.array([values]), _GRID)[0] for name, values in self.given.items() if name != "t"}
+        outputs = self.carried | self.first
+        if any(name in self.phase.outputs for name in profiles):
+            known = {name: self._line(name, value) for name, value in outputs.items() if name in self.phase.outputs}
+            known |= profiles | {"t": start + _GRID * (self._stated_duration(start) or 0.0)}
+            profiles = self._suggested(known) | profiles
+        for name in self.phase.states:
+            if name in profiles:
+                values = profiles[name]
+                missed = self.first.get(name, values[0]) - values[0], self.last.get(name, values[-1]) - values[-1]
+                profiles[name] = values + np.interp(_GRID, [0, 1], missed)
+            elif name in self.last:
+                profiles[name] = self._line(name, origin[name])
+        return profiles
+
+    def _line(self, name: str, first: float) -> np.ndarray:
+        change = self.last.get(name, first) - first
+        if name in self.phase.wrapping and abs(change) < math.tau:
+            change = math.remainder(change, math.tau)
+        return first + change * _GRID
+
+    def _duration_range(self, start: float) -> tuple[float, float]:
+        lower, upper = self.anchors.range(f"{self.phase.name}.duration")
+        earliest, latest = self.anchors.range(f"{self.phase.name}.final.t")
+        return max(lower, earliest - start, 0.0), max(min(upper, latest - start), 0.0)
+
+    def _stated_duration(self, start: float) -> float | None:
+        lower, upper = self._duration_range(start)
+        if f"{self.phase.name}.duration" in self.anchors.fixed:
+            return max(self.anchors.fixed[f"{self.phase.name}.duration"], 0.0)
+        if "t" in self.last and self.last["t"] > start:
+            return self.last["t"] - start
+        if "t" in self.given and self.given["t"][-1] > self.given["t"][0]:
+            return min(max(self.recipe.stretch * (self.given["t"][-1] - self.given["t"][0]), lower), upper)
+        return None
+
+    def _duration(self, start: float, origin: Mapping[str, float], profiles: _Profiles) -> float:
+        if (stated := self._stated_duration(start)) is not None:
+            return stated
+        lower, upper = self._duration_range(start)
+        if upper < 1e3 * lower:
+            return min(max(self.recipe.stretch * (lower + upper) / 2, lower), upper)
+        # The time that the slowest state needs to get where it must, at the rates found along the way.
+        states = np.array([profiles.get(name, np.full_like(_GRID, origin[name])) for name in self.phase.states])
+        controls = self._controls(profiles, {"t": np.full_like(_GRID, start)}, states, slice(None))
+        rates = largest(self.model.flow(self.model.stack(start + 0 * _GRID, states, controls, self.parameters)))
+        needs = np.ptp(states, axis=1) / rates[: len(states)]
+        needs = needs[np.isfinite(needs) & (needs > 0)]
+        estimate = np.median(needs) if len(needs) else upper / 2 if upper < 1e5 else 1.0
+        return float(min(max(self.recipe.stretch * estimate, 1.5 * lower), (lower + upper) / 2))
+
+    def _controls(self, profiles: _Profiles, known: _Profiles, states: np.ndarray, where: slice) -> np.ndarray:
+        missing = [name for name in self.phase.controls if name not in profiles]
+        suggested = self._suggested(known | dict(zip(self.phase.states, states, strict=True))) if missing else {}
+        for name in missing:
+            if name not in suggested:
+                ends = self.first.get(name, self._neutral(name)), self.last.get(name, self._neutral(name))
+                profiles[name] = np.interp(_GRID, [0, 1], ends)
+        controls = [profiles[name][where] if name in profiles else suggested[name] for name in self.phase.controls]
+        return self.model.clip(np.reshape(controls, (len(controls), states.shape[1])))
+
+    def _fly(
+        self, start: float, duration: float, origin: Mapping[str, float], profiles: _Profiles
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Integrate the states that have no profile, with the others held to theirs."""
+        names, times = self.phase.states, start + duration * _GRID
+        states = np.array([profiles.get(name, np.full_like(_GRID, origin[name])) for name in names])
+        flown = np.array([self.recipe.integrate_all or name not in profiles for name in names])
+        lower, upper = np.array([self._range(name) for name in names]).T
+        step = duration * _GRID[1]
+        for k in range(len(_GRID) - 1 if flown.any() else 0):
+            here = slice(k, k + 1)
+            controls = self._controls(profiles, {"t": times[here]}, states[:, here], here)
+            point = self.model.stack(times[here] + step / 2, states[:, here], controls, self.parameters)
+            change = _implicit_step(self.model, point, flown, step)
+            states[flown, k + 1] = np.clip(states[flown, k] + change, lower[flown], upper[flown])
+        for row, name in enumerate(names):
+            states[row] += _GRID * (self._line(name, states[row, -1])[-1] - states[row, -1])
+        return states, self._controls(profiles, {"t": times}, states, slice(None))
+
+
+def _implicit_step(model: PhaseModel, point: np.ndarray, flown: np.ndarray, step: float) -> np.ndarray:
+    """A linearly implicit midpoint step, which stiff dynamics cannot blow up; none where the dynamics are undefined."""
+    chosen = np.flatnonzero(flown)
+    slopes = np.nan_to_num(model.flow.slopes(point)[chosen[:, None], 2 + chosen, 0], posinf=0.0, neginf=0.0)
+    try:
+        change = np.linalg.solve(np.eye(len(chosen)) - step / 2 * slopes, step * model.flow(point)[chosen, 0])
+    except np.linalg.LinAlgError:
+        return np.zeros(len(chosen))
+    return np.where(np.abs(change) < 1e100, change, 0.0)
+
+
+def _resample(rows: np.ndarray, where: np.ndarray) -> np.ndarray:
+    """Rows of evenly spread values, at other points from 0 to 1."""
+    spread = np.linspace(0, 1, rows.shape[1])
+    return np.reshape([np.interp(where, spread, row) for row in rows], (len(rows), len(where)))

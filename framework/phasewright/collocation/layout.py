@@ -1,0 +1,61 @@
+"""Where each variable and constraint of the program lies, with its size and bounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phasewright.collocation.conditions import Row
+
+
+class Ledger:
+    """Hands out indices, for variables or for rows."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._parts: list[np.ndarray] = []
+
+    def add(self, size: ArrayLike, lower: ArrayLike = 0.0, upper: ArrayLike = 0.0) -> np.ndarray:
+        """Indices in the shape that the arguments broadcast to, running down each column in turn."""
+        part = np.array(np.broadcast_arrays(size, lower, upper), dtype=float)
+        indices = self.count + np.arange(part[0].size).reshape(part.shape[1:], order="F")
+        self._parts.append(part.reshape(3, -1, order="F"))
+        self.count += indices.size
+        return indices
+
+    def add_free(self, size: ArrayLike) -> np.ndarray:
+        return self.add(size, -np.inf, np.inf)
+
+    def add_limited(self, sizes: np.ndarray, rows: list[Row], points: int) -> np.ndarray:
+        lower, upper = np.array([row.lower for row in rows]), np.array([row.upper for row in rows])
+        return self.add(np.tile(sizes[:, None], points), lower[:, None], upper[:, None])
+
+    def close(self) -> "Ranges":
+        return Ranges(*np.hstack(self._parts))
+
+
+@dataclass(frozen=True, eq=False)
+class Ranges:
+    """In SI."""
+
+    sizes: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+    @property
+    def free(self) -> np.ndarray:
+        return self.lower < self.upper
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseLayout:
+    # Variables
+    start: int
+    duration: int
+    arcs: np.ndarray  # the duration of each arc
+    states: np.ndarray  # state, point
+    controls: np.ndarray  # control, node
+    # Rows
+    defects: np.ndarray  # state, node
+    limited: np.ndarray  # row, node but the first, which is among the ends
+    definitions: dict[str, int]  # rows that tie an integral or a final control to the nodes, by its name

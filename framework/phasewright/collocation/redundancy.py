@@ -1,0 +1,36 @@
+"""Finds conditions on the ends that others already settle, such as a value fixed on both sides of a link."""
+
+import numpy as np
+
+from phasewright.collocation.ends import Ends
+
+_INDEPENDENT = 1e-9
+
+
+def settled(ends: Ends, values: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """For each input and then each row: whether the equalities before it leave it no freedom.
+
+    Such an equality makes the Jacobian singular, and such an inequality may leave no interior.
+    """
+    fixed = np.array([row.is_equality for row in ends.bounds])
+    # Near the given point but off it, so that a slope that merely happens to vanish there does not count.
+    nearby = values + 1e-3 * sizes * np.random.default_rng(0).uniform(0.5, 1.0, len(values))
+    slopes = (ends.kernel.slopes(nearby[:, None])[1:, :, 0] * sizes)[:, ~fixed]
+    unknown = ~np.isfinite(slopes).all(axis=1) | (~slopes.any(axis=1) & ends.kernel.depends[1:, ~fixed].any(axis=1))
+    slopes[unknown] = 0.0
+    slopes /= np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-300)
+
+    basis, rank = np.empty((min(slopes.shape), slopes.shape[1])), 0
+    rows = np.zeros(len(ends.rows), dtype=bool)
+    for index in sorted(range(len(rows)), key=lambda index: not ends.rows[index].is_equality):
+        rest = slopes[index]
+        for _ in range(2):
+            rest = rest - (basis[:rank] @ rest) @ basis[:rank]
+        length = np.linalg.norm(rest)
+        rows[index] = length < _INDEPENDENT
+        if ends.rows[index].is_equality and not rows[index]:
+            basis[rank], rank = rest / length, rank + 1
+
+    inputs = np.zeros(len(values), dtype=bool)
+    inputs[~fixed] = (basis[:rank] ** 2).sum(axis=0) > 1 - 1e-14
+    return np.r_[inputs, rows & ~unknown]

@@ -1,0 +1,127 @@
+"""The size of every variable, found from the problem so that users never give one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from phasewright.collocation.conditions import Row
+from phasewright.collocation.iterate import Iterate, Path
+from phasewright.collocation.phase_model import PhaseModel
+from phasewright.collocation.problem import Problem
+
+_TELLING = 1e-3  # a guess below this share of what the dynamics suggest says nothing of a variable's size
+_NOISE = 1e-7  # a solved value below this share of its first size is zero but for rounding
+_FLOOR = 1e-4  # and sizes shrink no further than this, or refinement would chase the solver's noise
+LOOSE = 1e9  # a bound this large stands for "none"
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    """By phase, a size for each input of a node: the phase's duration twice, states, controls and parameters."""
+
+    inputs: Mapping[str, np.ndarray]
+    parameters: np.ndarray
+
+    @classmethod
+    def of_guess(cls, problem: Problem, guess: Iterate) -> "Sizes":
+        parameter_rows = problem.ends.bounds[: len(guess.parameters)]
+        longest = max(path.duration for path in guess.paths.values()) or 1.0
+        inputs = {
+            name: _inferred(model, guess.paths[name], guess.parameters, parameter_rows, longest)
+            for name, model in problem.models.items()
+        }
+        _borrow(problem, inputs)
+        count = len(guess.parameters)
+        parameters = np.max([sizes[len(sizes) - count :] for sizes in inputs.values()], axis=0)
+        parameters = np.where(parameters > 0, parameters, _fallback(parameter_rows))
+        for name, model in problem.models.items():
+            own = inputs[name][2 : model.controls.stop]
+            inputs[name] = np.r_[inputs[name][:2], np.where(own > 0, own, _fallback(model.bounds)), parameters]
+        return cls(inputs, parameters)
+
+    def of_solution(self, iterate: Iterate) -> "Sizes":
+        """The magnitudes that a solve found, except for what it left at zero."""
+
+        def adopt(found: np.ndarray, first: np.ndarray) -> np.ndarray:
+            return np.where(found > _NOISE * first, np.maximum(found, _FLOOR * first), first)
+
+        inputs = {
+            name: adopt(_magnitudes(path, iterate.parameters), self.inputs[name])
+            for name, path in iterate.paths.items()
+        }
+        return Sizes(inputs, adopt(np.abs(iterate.parameters), self.parameters))
+
+
+def largest(values: np.ndarray) -> np.ndarray:
+    """The largest finite magnitude along the last axis."""
+    return np.where(np.isfinite(values), np.abs(values), 0.0).max(axis=-1, initial=0.0)
+
+
+def row_sizes(slopes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """From each row's largest slope in the scaled variables, clamped by the size of its values."""
+    steepest, magnitude = largest(slopes.reshape(len(slopes), slopes[:1].size)), largest(values)
+    # Slopes vanish at the top or bottom of a curve, where they say nothing of its size.
+    sizes = np.maximum(steepest, 1e-2 * magnitude)
+    return np.where(sizes > 1e-100, sizes, 1.0)
+
+
+def _magnitudes(path: Path, parameters: np.ndarray) -> np.ndarray:
+    return np.r_[path.duration, path.duration, largest(path.states), largest(path.controls), np.abs(parameters)]
+
+
+def _inferred(
+    model: PhaseModel, path: Path, parameters: np.ndarray, parameter_rows: list[Row], longest: float
+) -> np.ndarray:
+    """The guess's magnitudes where they tell something, else what the dynamics suggest, else 0."""
+    duration, count = path.duration or longest, len(path.states)
+    points = model.at_nodes(path, parameters)
+    effect = duration * largest(model.flow.slopes(points)[:count, 2:])  # on each state over the phase, per unit
+    damping = 1 + np.diag(effect)
+    np.fill_diagonal(effect, 0.0)
+    drift = duration * largest(model.flow(points)[:count])
+    reach = _reach([*model.bounds, *parameter_rows])
+    guessed = _magnitudes(path, parameters)[2:]
+    labels = np.array([model.phase.unit(name).label for name in model.phase.states])
+    alike = (labels[:, None] == labels) & (labels != "")
+
+    sizes = guessed
+    for _ in guessed:
+        # A state is as large as others can drive it, and anything else as large as it takes to move a state.
+        driven = np.maximum(largest(effect * sizes), drift) / damping
+        with np.errstate(divide="ignore", invalid="ignore"):
+            needed = (sizes[:count] * damping)[:, None] / effect
+        moving = np.where(needed > 0, needed, np.inf).min(axis=0)
+        suggested = np.where(np.isfinite(moving), moving, 0.0)
+        # Among lengths or speeds, one that is zero but for rounding is the size of the others.
+        sibling = largest(alike * sizes[:count])
+        suggested[:count] = np.where(driven > 0, driven, np.where(guessed[:count] > 0, 0.0, suggested[:count]))
+        suggested[:count] = np.where(suggested[:count] + guessed[:count] < 1e-9 * sibling, sibling, suggested[:count])
+        suggested = np.minimum(suggested, reach)
+        previous, sizes = sizes, np.where(guessed > _TELLING * suggested, guessed, suggested)
+        # What has a size keeps it, or a loop of states would inflate itself.
+        sizes = np.where(previous > guessed, previous, sizes)
+        if np.array_equal(previous, sizes):
+            break
+    return np.r_[duration, duration, sizes]
+
+
+def _borrow(problem: Problem, inputs: dict[str, np.ndarray]) -> None:
+    """Give what has no size in one phase the size of its namesake in another."""
+    known: dict[str, float] = {}
+    names = {name: (*model.phase.states, *model.phase.controls) for name, model in problem.models.items()}
+    for phase, sizes in inputs.items():
+        known |= {name: max(size, known.get(name, 0.0)) for name, size in zip(names[phase], sizes[2:], strict=False)}
+    for phase, sizes in inputs.items():
+        for index, name in enumerate(names[phase], start=2):
+            sizes[index] = sizes[index] or known[name]
+
+
+def _reach(rows: list[Row]) -> np.ndarray:
+    return np.array([max(abs(row.lower), abs(row.upper)) or np.inf for row in rows])
+
+
+def _fallback(rows: list[Row]) -> np.ndarray:
+    """With nothing else to go by: a bound that looks meant, or 1."""
+    reach = _reach(rows)
+    return np.where(reach < 1e5, reach, 1.0)

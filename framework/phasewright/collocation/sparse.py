@@ -1,0 +1,61 @@
+"""Constant sparse matrices, as lists of entries. SciPy's would do, but its import outlasts a small solve."""
+
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """Entries at the same place add up."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def at(cls, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> "Entries":
+        """From arrays that broadcast against each other."""
+        down, across, numbers = (part.ravel() for part in np.broadcast_arrays(rows, columns, values))
+        return cls(down.astype(np.int64), across.astype(np.int64), numbers.astype(float))
+
+    @classmethod
+    def join(cls, parts: list["Entries"]) -> "Entries":
+        parts = [cls.at([], [], []), *parts]
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in ("rows", "columns", "values")))
+
+    def __getitem__(self, chosen: np.ndarray) -> "Entries":
+        return Entries(self.rows[chosen], self.columns[chosen], self.values[chosen])
+
+    def shifted(self, rows: int = 0, columns: int = 0) -> "Entries":
+        return Entries(self.rows + rows, self.columns + columns, self.values)
+
+    def times(self, factors: np.ndarray) -> "Entries":
+        """With a factor for each entry."""
+        return Entries(self.rows, self.columns, self.values * factors)
+
+    def transposed(self) -> "Entries":
+        return Entries(self.columns, self.rows, self.values)
+
+    def apply(self, vector: np.ndarray, height: int) -> np.ndarray:
+        return np.bincount(self.rows, self.values * vector[self.columns], minlength=height)
+
+    def in_rows(self, wanted: np.ndarray) -> tuple[np.ndarray, "Entries"]:
+        """The entries of each wanted row in turn, and for each of them which of the wanted it answers."""
+        order = np.argsort(self.rows, kind="stable")
+        first, last = (np.searchsorted(self.rows[order], wanted, side=side) for side in ("left", "right"))
+        asker = np.repeat(np.arange(len(wanted)), last - first)
+        rank = np.arange(len(asker)) - np.searchsorted(asker, asker)
+        return asker, self[order[first[asker] + rank]]
+
+    def pattern(self, height: int, width: int) -> tuple[ca.Sparsity, np.ndarray]:
+        """The places that are filled, and for each entry the index of its place among them."""
+        places, index = np.unique(self.columns * height + self.rows, return_inverse=True)
+        starts = np.searchsorted(places, np.arange(width + 1) * height)
+        return ca.Sparsity(height, width, starts.tolist(), (places % max(height, 1)).tolist()), index
+
+    def matrix(self, height: int, width: int) -> ca.DM:
+        pattern, index = self.pattern(height, width)
+        return ca.DM(pattern, np.bincount(index, self.values, minlength=pattern.nnz()).tolist())
