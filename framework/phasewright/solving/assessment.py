@@ -1,0 +1,105 @@
+"""Everything that is measured of a solve."""
+
+from functools import cached_property
+
+import numpy as np
+
+from phasewright.collocation.iterate import Iterate
+from phasewright.collocation.problem import Problem
+from phasewright.collocation.scaling import Sizes, row_sizes
+from phasewright.collocation.transcription import Transcription
+from phasewright.solving.estimate import Estimate, estimate
+from phasewright.solving.gauge import Gauge, limit_sizes
+from phasewright.solving.ipopt import Solved, unsolved
+from phasewright.solving.smoothing import roughness
+from phasewright.solving.switches import gain_from_release
+from phasewright.solving.verify import LIMIT_TOLERANCE, STATE_FACTOR, Verification, verify
+
+
+class Assessment:
+    def __init__(self, solved: Solved, sizes: Sizes) -> None:
+        self.solved, self.iterate, self.sizes = solved, solved.iterate, sizes
+        self.problem = solved.transcription.problem
+        self.tolerance = self.problem.mission.settings.mesh.tolerance
+        self.gauges = {
+            name: Gauge(model, self.iterate.paths[name], self.iterate.parameters, sizes.inputs[name])
+            for name, model in self.problem.models.items()
+        }
+        self.cost_terms = self.problem.cost_terms(self.iterate)
+        self.cost = sum(self.cost_terms.values())
+
+    @classmethod
+    def of_unsolved(cls, problem: Problem, iterate: Iterate) -> "Assessment":
+        sizes = Sizes.of_guess(problem, iterate)
+        return cls(unsolved(Transcription(problem, iterate.without_multipliers(), sizes)), sizes)
+
+    @cached_property
+    def estimates(self) -> dict[str, Estimate]:
+        return {name: estimate(gauge) for name, gauge in self.gauges.items()}
+
+    @cached_property
+    def mesh_error(self) -> float:
+        return max(float(found.errors.max()) for found in self.estimates.values())
+
+    @cached_property
+    def verifications(self) -> dict[str, Verification]:
+        return {name: verify(gauge, self.tolerance) for name, gauge in self.gauges.items()}
+
+    @property
+    def state_error(self) -> float:
+        return max(float(found.errors.max()) for found in self.verifications.values())
+
+    @property
+    def limit_violation(self) -> float:
+        along = max(float(found.violations.max()) for found in self.verifications.values())
+        return max(along, float(self.end_excess.max()), 0.0)
+
+    @property
+    def verified(self) -> bool:
+        return (
+            self.mesh_error <= self.tolerance
+            and self.state_error <= STATE_FACTOR * self.tolerance
+            and self.limit_violation <= LIMIT_TOLERANCE
+        )
+
+    @cached_property
+    def end_gauge(self) -> tuple[np.ndarray, ...]:
+        """For each input and then each row of the ends: its value, its bounds and their sizes."""
+        ends, transcription = self.problem.ends, self.solved.transcription
+        point, sizes = self.problem.end_inputs(self.iterate), transcription.variables.sizes[transcription.end_variables]
+        values = ends.kernel(point)
+        natural = np.r_[sizes, row_sizes(ends.kernel.slopes(point) * sizes[:, None], values)[1:]]
+        values = np.vstack([point, values[1:]])
+        return values[:, 0], *limit_sizes([*ends.bounds, *ends.rows], values, natural)
+
+    @property
+    def end_excess(self) -> np.ndarray:
+        """Includes the conditions that were kept from the solver as redundant."""
+        values, lower, upper, lower_size, upper_size = self.end_gauge
+        excess = np.maximum((lower - values) / lower_size, (values - upper) / upper_size)
+        return np.nan_to_num(excess, nan=np.inf, posinf=np.inf, neginf=-1.0)
+
+    def wrong_pins(self, phase: str) -> np.ndarray:
+        """By interval: what releasing its pins would gain, over what may be put down to the mesh."""
+        gain = gain_from_release(self.gauges[phase], self.solved.cost_size)
+        return gain / max(self.tolerance, 10 * self.mesh_error)
+
+    def estimated_excess(self, phase: str) -> np.ndarray:
+        """By interval: the largest of its errors, over what is allowed."""
+        found, gauge = self.estimates[phase], self.gauges[phase]
+        rough = roughness(gauge.path, self.problem.linear_controls[phase], gauge.sizes[gauge.model.controls])
+        return np.max(
+            [
+                found.errors / self.tolerance,
+                # Cutting a corner of a state limit buys cost in proportion, so it is held near the tolerance.
+                found.state_violations / min(2 * self.tolerance, LIMIT_TOLERANCE / 2),
+                found.mixed_violations / (LIMIT_TOLERANCE / 2),
+                rough / (self.tolerance / 10),
+            ],
+            axis=0,
+        )
+
+    def verified_excess(self, phase: str) -> np.ndarray:
+        found = self.verifications[phase]
+        errors = found.errors.max(axis=0) / (STATE_FACTOR * self.tolerance)
+        return np.maximum(errors, found.violations.max(axis=0) / LIMIT_TOLERANCE)

@@ -1,0 +1,150 @@
+"""One call of IPOPT on one mesh."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from phasewright.collocation.iterate import Iterate
+from phasewright.collocation.layout import Ranges
+from phasewright.collocation.packing import Vectors, pack, unpack
+from phasewright.collocation.program import Program
+from phasewright.collocation.transcription import COST, Transcription
+from phasewright.solving.budget import Budget
+from phasewright.solving.smoothing import penalties
+
+_OPTIONS: Mapping[str, Any] = {
+    "sb": "yes",
+    "print_level": 0,
+    "nlp_scaling_method": "none",
+    "bound_relax_factor": 1e-10,
+    "honor_original_bounds": "yes",
+    "diverging_iterates_tol": 1e12,
+    "acceptable_iter": 8,
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+    "mumps_pivot_order": 6,
+    "mumps_mem_percent": 100,
+    "min_refinement_steps": 0,
+}
+_COLD: Mapping[str, Any] = {"mu_strategy": "monotone", "mu_init": 0.1}
+_WARM: Mapping[str, Any] = {
+    "warm_start_init_point": "yes",
+    "mu_strategy": "monotone",
+    "mu_init": 1e-6,
+    "warm_start_bound_push": 1e-5,
+    "warm_start_bound_frac": 1e-5,
+    "warm_start_slack_bound_push": 1e-5,
+    "warm_start_slack_bound_frac": 1e-5,
+    "warm_start_mult_bound_push": 1e-7,
+}
+_COST_WEIGHT = 10.0  # the scaled cost's size, against scaled variables and rows of size 1
+_FAR = 1e6  # a bound this many sizes away only upsets the barrier
+_ROOM = 1e-3  # given to inequalities that equalities already settle
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    iterate: Iterate
+    status: str  # IPOPT's
+    iterations: int
+    cost_size: float
+    transcription: Transcription
+    vectors: Vectors
+
+    @property
+    def converged(self) -> bool:
+        return self.status in ("Solve_Succeeded", "Solved_To_Acceptable_Level")
+
+
+def run_ipopt(
+    transcription: Transcription, settled: np.ndarray, budget: Budget, smooth: bool, options: Mapping[str, Any]
+) -> Solved:
+    """`settled` is as redundancy gives it. `smooth` adds the penalties that keep controls from chattering."""
+    start, variables, rows = pack(transcription), transcription.variables, transcription.rows
+    # Inside the bounds, so that no guess overwrites a fixed value.
+    start = replace(start, variables=np.clip(start.variables, variables.lower, variables.upper))
+    warm = transcription.iterate.has_multipliers
+    cost_size = _cost_size(transcription, start.variables, 1e-3 if warm else 0.3)
+    row_sizes = np.r_[cost_size / _COST_WEIGHT, rows.sizes[1:]]
+    blocks = transcription.blocks + (penalties(transcription, cost_size) if smooth else [])
+    problem, derivatives = Program(blocks, transcription.linear, variables.sizes, row_sizes, variables.free).arguments()
+    solver = ca.nlpsol("collocation", "ipopt", problem, derivatives | _options(transcription, budget, warm, options))
+
+    count = len(transcription.end_variables)
+    lower_x, upper_x = _scaled_bounds(variables, start.variables, transcription.end_variables[settled[:count]])
+    lower_g, upper_g = _scaled_bounds(rows, np.zeros(len(rows.sizes)), transcription.end_rows[settled[count:]])
+    result = solver(
+        x0=(start.variables / variables.sizes).tolist(),
+        lam_x0=(np.where(variables.free, start.bound_multipliers, 0) * variables.sizes / row_sizes[COST]).tolist(),
+        lam_g0=(start.row_multipliers * row_sizes / row_sizes[COST])[1:].tolist(),
+        lbx=lower_x.tolist(),
+        ubx=upper_x.tolist(),
+        lbg=lower_g[1:].tolist(),
+        ubg=upper_g[1:].tolist(),
+    )
+    budget.check_interrupt()
+    x, on_bounds, on_rows = (result[name].full().ravel() for name in ("x", "lam_x", "lam_g"))
+    statistics = solver.stats()
+    iterations = max(len(statistics.get("iterations", {}).get("obj", ())) - 1, 0)
+    x = np.where(variables.free & (iterations > 0), x * variables.sizes, start.variables)
+    on_rows = np.r_[1.0, on_rows] * row_sizes[COST] / row_sizes
+    # IPOPT never sees the fixed variables: their multipliers are whatever balances the rest.
+    on_bounds = np.where(
+        variables.free, on_bounds * row_sizes[COST] / variables.sizes, -transcription.gradient(x, on_rows)
+    )
+    vectors = Vectors(x, on_bounds, on_rows)
+    iterate = unpack(transcription, vectors)
+    return Solved(iterate, statistics["return_status"], iterations, cost_size, transcription, vectors)
+
+
+def unsolved(transcription: Transcription) -> Solved:
+    """The starting point, in the form of a result."""
+    start = pack(transcription)
+    return Solved(unpack(transcription, start), "", 0, 1.0, transcription, start)
+
+
+def _options(transcription: Transcription, budget: Budget, warm: bool, extra: Mapping[str, Any]) -> dict[str, Any]:
+    settings = transcription.problem.mission.settings
+    tolerance = max(min(settings.mesh.tolerance / 100, 1e-8), 1e-12)
+    ipopt = {**_OPTIONS, **(_WARM if warm else _COLD), "tol": tolerance, "acceptable_tol": 100 * tolerance}
+    ipopt |= {"acceptable_constr_viol_tol": 10 * tolerance, "max_wall_time": max(budget.remaining, 1e-3), **extra}
+    ipopt["max_iter"] = min(ipopt.get("max_iter", settings.solver.max_iterations), settings.solver.max_iterations)
+    if budget.log_file:
+        ipopt |= {"output_file": budget.log_file, "file_print_level": 5, "file_append": "yes"}
+    return {
+        "ipopt": ipopt | settings.solver.ipopt,
+        "print_time": False,
+        "no_nlp_grad": True,
+        "calc_lam_p": False,
+        "show_eval_warnings": False,
+        "inputs_check": False,
+    }
+
+
+def _cost_size(transcription: Transcription, variables: np.ndarray, trust_in_spread: float) -> float:
+    """How much the cost moves when every variable moves by its size. A sum, so it does not depend on the mesh."""
+    ranges = transcription.variables
+    free, cost = ranges.sizes * ranges.free, np.arange(len(transcription.rows.sizes)) == COST
+
+    def movement(point: np.ndarray) -> float:
+        gradient = transcription.gradient(point, cost)
+        return float(np.abs(np.nan_to_num(gradient, posinf=0.0, neginf=0.0)) @ free)
+
+    # At the bottom of a bowl, such as a guess of no effort, only a point nearby shows the slope.
+    nearby = variables + free * np.random.default_rng(0).uniform(-0.3, 0.3, len(free))
+    return max(movement(variables), trust_in_spread * movement(np.clip(nearby, ranges.lower, ranges.upper))) or 1.0
+
+
+def _scaled_bounds(ranges: Ranges, near: np.ndarray, settled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    lower, upper, near = ranges.lower / ranges.sizes, ranges.upper / ranges.sizes, near / ranges.sizes
+    room = np.where(lower[settled] < upper[settled], _ROOM, np.inf)
+    lower[settled], upper[settled] = lower[settled] - room, upper[settled] + room
+    # Crossed bounds are solved as an equality, and show up as a broken limit afterwards.
+    upper = np.maximum(lower, upper)
+    loose = lower < upper
+    return np.where(loose & (lower < near - _FAR), -np.inf, lower), np.where(
+        loose & (upper > near + _FAR), np.inf, upper
+    )

@@ -1,0 +1,85 @@
+"""An independent check of a solution: CVODES integrates the returned controls, interval by interval."""
+
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+
+from phasewright.collocation.kernel import column, evaluate
+from phasewright.collocation.phase_model import PhaseModel
+from phasewright.collocation.radau import radau
+from phasewright.solving.gauge import Gauge
+
+STATE_FACTOR = 10  # the states must agree to this many times the mesh tolerance
+LIMIT_TOLERANCE = 1e-4
+_SAMPLES = np.linspace(0, 1, 33)
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """Relative to the gauge, with a column for each interval."""
+
+    errors: np.ndarray  # a row for each state and integral
+    violations: np.ndarray  # a row for each of the gauge's rows
+
+
+def verify(gauge: Gauge, tolerance: float) -> Verification:
+    model, path, mesh = gauge.model, gauge.path, gauge.path.mesh
+    count, total, sizes = len(model.rates), len(mesh.degrees), gauge.flow_sizes[:, None, None]
+    series = np.zeros((len(path.controls), total, mesh.degrees.max()))
+    claimed = np.empty((len(gauge.flow_sizes), total, len(_SAMPLES)))
+    for degree, intervals, nodes in mesh.by_degree():
+        rule, steps = radau(degree), path.duration * mesh.widths[intervals, None]
+        series[:, intervals, :degree] = path.controls[:, nodes[:, :-1]] @ rule.controls.to_legendre.T
+        claimed[:count, intervals] = path.states[:, nodes] @ rule.states.interpolation(_SAMPLES).T
+        claimed[count:, intervals] = steps * gauge.flow[count:, nodes[:, :-1]] @ rule.controls.integration(_SAMPLES).T
+
+    times = path.start + path.duration * (mesh.breaks[:-1, None] + mesh.widths[:, None] * _SAMPLES)
+    settings = np.vstack([times[:, 0], path.duration * mesh.widths, *series.swapaxes(1, 2)])
+    integrator = _integrator(model, gauge.parameters, gauge.flow_sizes, series.shape[2], tolerance)
+    flown = _integrate(integrator, claimed[:, :, 0] / sizes[:, 0], settings) * sizes
+
+    polynomials = series @ np.polynomial.legendre.legvander(2 * _SAMPLES - 1, series.shape[2] - 1).T
+    controls = model.clip(polynomials.reshape(len(series), times.size))
+    inputs = model.stack(times.ravel(), flown[:count].reshape(count, -1), controls, gauge.parameters)
+    violations = gauge.excess(gauge.limited(inputs)).reshape(-1, *times.shape).max(axis=2)
+    errors = np.nan_to_num(np.abs(flown - claimed) / sizes, nan=np.inf, posinf=np.inf).max(axis=2)
+    return Verification(errors, np.maximum(violations, 0.0))
+
+
+def _integrator(
+    model: PhaseModel, parameters: np.ndarray, sizes: np.ndarray, terms: int, tolerance: float
+) -> ca.Function:
+    """Scaled states and (start, step, each control's Legendre series) -> scaled states at the samples."""
+    local, start, step = ca.SX.sym("local"), ca.SX.sym("start"), ca.SX.sym("step")
+    scaled, series = ca.SX.sym("scaled", len(sizes)), ca.SX.sym("series", terms, len(model.phase.controls))
+    legendre = [ca.SX(1), 2 * local - 1]
+    for n in range(1, terms):
+        legendre.append(((2 * n + 1) * legendre[1] * legendre[n] - n * legendre[n - 1]) / (n + 1))
+    controls = ca.mtimes(series.T, column(legendre[:terms]))
+    controls = ca.fmin(ca.fmax(controls, ca.DM(model.control_lower)), ca.DM(model.control_upper))
+    states = (scaled * ca.DM(sizes))[: len(model.rates)]
+    flow = model.flow.function(ca.vertcat(start + step * local, 1, states, controls, ca.DM(parameters)))
+    system = {"t": local, "x": scaled, "p": ca.vertcat(start, step, ca.vec(series)), "ode": step * flow / ca.DM(sizes)}
+    accuracy = min(max(tolerance * 1e-3, 1e-14), 1e-9)
+    options = {
+        "abstol": accuracy,
+        "reltol": accuracy,
+        "max_num_steps": 2000,
+        "disable_internal_warnings": True,
+        "show_eval_warnings": False,
+    }
+    integrator = ca.integrator("flight", "cvodes", system, 0.0, _SAMPLES.tolist(), options)
+    first, settings = ca.MX.sym("first", len(sizes)), ca.MX.sym("settings", system["p"].numel())
+    return ca.Function("flight", [first, settings], [integrator(x0=first, p=settings)["xf"]])
+
+
+def _integrate(integrator: ca.Function, first: np.ndarray, settings: np.ndarray) -> np.ndarray:
+    """State, interval, sample; NaN where the integration breaks down."""
+    flown = np.full((len(first), first.shape[1], len(_SAMPLES)), np.nan)
+    for k in range(first.shape[1]):
+        try:
+            flown[:, k] = evaluate(integrator, first[:, k : k + 1], settings[:, k : k + 1]).reshape(len(_SAMPLES), -1).T
+        except RuntimeError:
+            continue
+    return flown
