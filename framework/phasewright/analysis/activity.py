@@ -1,0 +1,62 @@
+"""Whether and when each limit is active, its margin, and what it costs."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from phasewright.analysis.solution import Activity
+from phasewright.mission.formula import Formula
+from phasewright.mission.model import Limit, Mission
+from phasewright.solving.assessment import Assessment
+from phasewright.solving.contact import TOUCHING, contacts, is_active
+from phasewright.solving.standing import Standing
+
+
+def activities(assessment: Assessment, standings: Mapping[str, Standing], converged: bool) -> dict[str, Activity]:
+    mission = assessment.problem.mission
+    between = {name: _between_nodes(assessment, name) for name in mission.phases}
+    found = {}
+    for limit in (*mission.limits, *_jumps(mission)):
+        bound = assessment.problem.at_ends(limit.bound, assessment.iterate)
+        if (standing := standings.get(limit.key)) is None:
+            # A magnitude held at zero through its components: the cost has no slope with respect to it there.
+            found[limit.key] = Activity(limit, bound, True, 0.0, (), math.nan, 0.0)
+            continue
+        active, arcs = _when(assessment, standing, limit)
+        margin = float(standing.slack.min())
+        if limit.on_path and limit.phase and not active:
+            gap = standing.condition.value - between[limit.phase][standing.row]
+            margin = min(margin, float(np.min(gap if limit.sense == "max" else -gap)))
+        if active and converged and abs(margin) < 10 * TOUCHING * standing.size:
+            margin = 0.0
+        sensitivity = (standing.sensitivity + 0.0 if active else 0.0) if converged else math.nan
+        influence = abs(sensitivity) * standing.size if math.isfinite(sensitivity) else 0.0
+        found[limit.key] = Activity(limit, bound, active, margin, arcs, sensitivity, float(influence))
+    return found
+
+
+def _jumps(mission: Mission) -> Iterator[Limit]:
+    for link in mission.links:
+        for name, jump in link.joins.items():
+            if jump:
+                subject, unit = Formula.of_name(f"{link.target}.initial.{name}"), mission.phases[link.target].unit(name)
+                yield Limit(f"links.{link.name}.jump.{name}", name, subject, "equals", jump, unit=unit)
+
+
+def _between_nodes(assessment: Assessment, phase: str) -> np.ndarray:
+    gauge = assessment.gauges[phase]
+    points = gauge.path.mesh.points
+    where = np.interp(np.arange(0, len(points) - 1, 1 / 8), np.arange(len(points)), points)
+    return gauge.limited(gauge.model.between_nodes(gauge.path, gauge.parameters, where))
+
+
+def _when(assessment: Assessment, standing: Standing, limit: Limit) -> tuple[bool, tuple[tuple[float, float], ...]]:
+    slack = standing.slack / standing.size
+    force = (-1 if limit.sense == "min" else 1) * standing.multipliers * standing.size / assessment.solved.cost_size
+    if not (limit.on_path and limit.phase):
+        return limit.sense == "equals" or bool(is_active(slack, force)[0]), ()
+    path = assessment.iterate.paths[limit.phase]
+    spans = [(0.0, 1.0)] if limit.sense == "equals" else [(c.entry, c.exit) for c in contacts(path.mesh, slack, force)]
+    arcs = tuple((path.start + path.duration * entry, path.start + path.duration * exit_) for entry, exit_ in spans)
+    return bool(arcs), arcs

@@ -1,0 +1,38 @@
+"""What can be said of a mission without solving it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phasewright.collocation.guess import build_guess
+from phasewright.collocation.problem import Problem
+from phasewright.mission.model import Limit, Mission
+from phasewright.solving.assessment import Assessment
+from phasewright.solving.standing import standings
+from phasewright.solving.undefined import find_undefined
+
+
+@dataclass(frozen=True)
+class Preview:
+    nodes: int
+    variables: int
+    constraints: int
+    guess_misses: tuple[tuple[Limit, float, float], ...]  # a limit, the guess's worst value, and how far out that is
+    problems: tuple[str, ...]
+
+
+def preview(mission: Mission) -> Preview:
+    with np.errstate(all="ignore"):
+        problem = Problem(mission)
+        guess = build_guess(problem, problem.first_meshes())
+        assessment, undefined = Assessment.of_unsolved(problem, guess), find_undefined(problem, guess)
+        broken = [s for s in standings(assessment).values() if s.slack.min() < -1e-6 * s.size]
+    scope = {**mission.constants, **dict(zip(mission.parameters, guess.parameters, strict=True))}
+    misses = []
+    for standing in sorted(broken, key=lambda s: s.slack.min() / s.size):
+        if limit := standing.condition.limit:
+            worst = standing.values[standing.slack.argmin()] - standing.condition.value + limit.bound.value(scope)
+            misses.append((limit, float(worst), -float(standing.slack.min())))
+    transcription = assessment.solved.transcription
+    variables, rows = len(transcription.variables.sizes), len(transcription.rows.sizes) - 1
+    return Preview(guess.nodes, variables, rows, tuple(misses), (undefined,) if undefined else ())
