@@ -1,0 +1,3 @@
+from phasewright.cli.main import main
+
+main()

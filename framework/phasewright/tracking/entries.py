@@ -1,0 +1,153 @@
+"""A stored run or sweep as the params, metrics, tags and artifacts of an MLflow run."""
+
+import hashlib
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from phasewright.reporting.stored import StoredRun
+from phasewright.tracking.records import RUNNING, SweepRecord, files_of
+
+SWEEP_FILES = ("summary.csv", "comparison.html")
+_STATES = {"optimal": "FINISHED", "interrupted": "KILLED", RUNNING: "RUNNING"}  # any other status is FAILED
+_LONGEST_KEY = 250
+_LONGEST_VALUE = 5000
+
+
+@dataclass(frozen=True)
+class Entry:
+    id: str  # tells whether the store has it already
+    experiment: str
+    name: str
+    status: str
+    started: float
+    ended: float | None
+    params: Mapping[str, Any]
+    metrics: Mapping[str, Sequence[Any]]  # the values by step
+    tags: Mapping[str, Any]
+    directory: Path
+    files: Sequence[str]
+
+    @property
+    def state(self) -> str:
+        return _STATES.get(self.status, "FAILED")
+
+    def points(self) -> Iterator[tuple[str, float, int]]:
+        """Key, value and step of each metric that is finite."""
+        for key, values in self.metrics.items():
+            for step, value in enumerate(values, start=int(key.startswith("pass."))):
+                if (number := _finite(value)) is not None:
+                    yield legal_key(key), number, step
+
+
+def run_entry(run: StoredRun) -> Entry:
+    result, extra = run.result, run.extra
+    started = extra.get("started") or run.directory.stat().st_mtime
+    swept = {f"swept.{name}": value for name, value in extra.get("swept", {}).items()}
+    # Only an infinite constant is stored as null.
+    constants = {name: math.inf if value is None else value for name, value in result.get("constants", {}).items()}
+    params = {
+        **dict(_flattened({"constants": constants, **result.get("settings", {})})),
+        **swept,
+        "overrides": " ".join(extra.get("overrides", ())),
+        "start_from": extra.get("start_from"),
+    }
+    series = {
+        f"pass.{key}": [step[key] for step in result.get("passes", ())] for key in ("cost", "mesh_error", "nodes")
+    }
+    tags = {
+        "message": result.get("message"),
+        "warnings": "\n".join(result.get("warnings", ())),
+        "strategy": result.get("strategy"),
+        "mlflow.note.content": _as_markdown(result.get("description", "")),
+    }
+    return Entry(
+        id=identity(run),
+        experiment=run.mission,
+        name=extra.get("name") or run.mission,
+        status=run.status,
+        started=started,
+        ended=started + result.get("timing", {}).get("total_s", 0),
+        params=params,
+        metrics={key: [value] for key, value in (*_figures(result), *swept.items())} | series,
+        tags=tags,
+        directory=run.directory,
+        files=files_of(run),
+    )
+
+
+def sweep_entry(directory: Path, record: SweepRecord, jobs: Sequence[StoredRun] = ()) -> Entry:
+    counts = {"jobs": len(record.jobs), "jobs.optimal": 0} | Counter(f"jobs.{job.status}" for job in jobs)
+    return Entry(
+        id=record.id,
+        experiment=record.mission,
+        name=record.name,
+        status=record.status,
+        started=record.started,
+        ended=None,
+        params={},  # they could not change when the sweep is resumed with other values
+        metrics={},
+        tags={"overrides": " ".join(record.overrides), **counts},
+        directory=directory,
+        files=[name for name in SWEEP_FILES if (directory / name).is_file()],
+    )
+
+
+def identity(run: StoredRun) -> str:
+    """The same wherever the directory is moved and whichever store it has been logged to."""
+    result = {key: value for key, value in run.result.items() if key != "mlflow_run_id"}
+    return hashlib.sha256(json.dumps(result, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def texts(values: Mapping[str, Any]) -> dict[str, str]:
+    """Params or tags as MLflow takes them: one that it refused would fail all the others."""
+    return {legal_key(key): legal_text(value) for key, value in values.items() if value not in (None, "")}
+
+
+def legal_text(value: Any, longest: int = _LONGEST_VALUE) -> str:
+    return str(value).encode(errors="backslashreplace").decode()[:longest]
+
+
+def legal_key(key: str) -> str:
+    """Letters of any script stay. A key that has to change gets a digest, so that no two become one."""
+    legal = re.sub(r"[^\w.\- ]|^\.", "_", key)
+    if legal == key and len(key) <= _LONGEST_KEY:
+        return key
+    return f"{legal[: _LONGEST_KEY - 7]}-{hashlib.sha256(ascii(key).encode()).hexdigest()[:6]}"
+
+
+def _figures(result: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    yield from ((key, result.get(key)) for key in ("cost", "mesh_error", "iterations"))
+    yield from result.get("timing", {}).items()
+    yield from result.get("verification", {}).items()
+    groups = {"cost": "cost_terms", "parameters": "parameters", "sensitivity": "sensitivities"}
+    yield from _flattened({prefix: result.get(key, {}) for prefix, key in groups.items()})
+    for name, phase in result.get("phases", {}).items():
+        yield from _flattened({name: {"final": phase["final"], "integral": phase["integrals"]}})
+    for key, limit in result.get("constraints", {}).items():
+        yield from ((f"constraint.{key}.{figure}", limit[figure]) for figure in ("active", "margin", "sensitivity"))
+
+
+def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _finite(value: Any) -> float | None:
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        return None
+    return number if math.isfinite(number) else None
+
+
+def _as_markdown(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>#&~|]", r"\\\g<0>", text)

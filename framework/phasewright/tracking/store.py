@@ -1,0 +1,181 @@
+"""An MLflow store: runs and sweeps go in from their directories, once each, and come out again by id."""
+
+import getpass
+import hashlib
+import re
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from phasewright.mission.errors import InputError, Mistake
+from phasewright.reporting.files import update_result
+from phasewright.reporting.stored import StoredRun, read_run
+from phasewright.tracking import records
+from phasewright.tracking.entries import Entry, identity, legal_text, run_entry, sweep_entry, texts
+from phasewright.tracking.location import artifacts_of, configure_mlflow, database_of, without_password
+
+configure_mlflow()
+
+from mlflow import MlflowClient  # noqa: E402
+from mlflow.entities import Metric, Param, RunTag  # noqa: E402
+
+_ID = "phasewright.id"
+_PARENT = "mlflow.parentRunId"
+_LOCK_TIMEOUT_S = 60
+
+
+class Store:
+    def __init__(self, uri: str) -> None:
+        self._database = database_of(uri)
+        # Two processes that create the tables, an experiment or a run at once would crash or make it twice.
+        self._lock = FileLock(_lock_path(uri), timeout=_LOCK_TIMEOUT_S)
+        if re.match(r"sqlite|postgres|mysql|mssql", uri):
+            from mlflow.store.db import utils
+
+            utils.MAX_RETRY_COUNT = 1  # it has no setting, and its ten tries take 100 s
+        with self._lock:
+            self._client = MlflowClient(uri)
+        self._run_ids: dict[str, str] = {}  # of the entries known to be in the store
+
+    def log(self, directory: Path) -> str:
+        """Upload whatever is missing of a run or a sweep. Returns its run id."""
+        directory = directory.resolve()
+        if record := records.read_sweep(directory):
+            return self._log_sweep(directory, record)
+        run = records.read_job(directory) or read_run(directory)
+        if run.status == records.RUNNING:
+            raise InputError(Mistake("", "This job has not ended.", "Wait, or run its sweep again.", str(directory)))
+        sweep = records.sweep_around(directory)
+        with self._lock:
+            return self._log_run(run, self._parent(*sweep) if sweep else None)
+
+    def download(self, run_id: str, directory: Path) -> Path:
+        self._client.get_run(run_id)
+        return Path(self._client.download_artifacts(run_id, "", str(directory)))
+
+    def children(self, run_id: str) -> list[str]:
+        """The jobs of a sweep, in the order in which they started."""
+        return [child.info.run_id for child in self._children(run_id)]
+
+    def _log_run(self, run: StoredRun, parent: str | None) -> str:
+        entry = run_entry(run)
+        if entry.id not in self._run_ids:
+            info = self._find_or_create(entry, parent)
+            if run.result.get("mlflow_run_id") != info.run_id:
+                with suppress(OSError, InputError):  # an archive may be read-only, and a job may have no result
+                    update_result(run.directory, mlflow_run_id=info.run_id)
+            if info.status == "RUNNING":  # an upload ends by setting the state, so this one is new or was cut short
+                self._fill(info.run_id, entry)
+            self._run_ids[entry.id] = info.run_id
+        return self._run_ids[entry.id]
+
+    def _log_sweep(self, directory: Path, record: records.SweepRecord) -> str:
+        with self._lock:
+            parent = self._find_or_create(sweep_entry(directory, record)).run_id
+        self._run_ids[record.id] = parent
+        found = (records.read_job(directory / job) for job in record.jobs)
+        jobs = [job for job in found if job and job.status != records.RUNNING]
+        for job in jobs:
+            with self._lock:
+                self._log_run(job, parent)
+        with self._lock:
+            self._keep_children(parent, {self._run_ids[identity(job)] for job in jobs})
+            self._fill(parent, sweep_entry(directory, record, jobs))
+        return parent
+
+    def _parent(self, directory: Path, record: records.SweepRecord) -> str:
+        if record.id not in self._run_ids:
+            entry = sweep_entry(directory, record)
+            info = self._find_or_create(entry)
+            if info.status != entry.state:
+                self._fill(info.run_id, entry)
+            self._run_ids[record.id] = info.run_id
+        return self._run_ids[record.id]
+
+    def _keep_children(self, parent: str, current: set[str]) -> None:
+        """One child for each job. An answer from an earlier go at the sweep stays, as a run of its own."""
+        children = {child.info.run_id: child for child in self._children(parent)}
+        for run_id in current - children.keys():
+            self._client.set_tag(run_id, _PARENT, parent)
+        for run_id in children.keys() - current:
+            if children[run_id].data.tags.get("status") in records.FINISHED:
+                self._client.delete_tag(run_id, _PARENT)
+            else:
+                self._client.delete_run(run_id)
+
+    def _find_or_create(self, entry: Entry, parent: str | None = None) -> Any:
+        experiment = self._experiment(legal_text(entry.experiment))
+        if found := self._client.search_runs([experiment], _tagged(_ID, entry.id), max_results=1):
+            return found[0].info
+        tags = texts({_ID: entry.id, _PARENT: parent, "mlflow.source.name": "phasewright"})
+        return self._client.create_run(experiment, _ms(entry.started), tags, legal_text(entry.name, 250)).info
+
+    def _fill(self, run_id: str, entry: Entry) -> None:
+        """Safe to repeat: a point with the same time, step and value is stored once."""
+        ended = _ms(entry.ended or time.time())
+        tags = {**entry.tags, "status": entry.status, "directory": entry.directory}
+        self._client.log_batch(
+            run_id,
+            [Metric(key, value, ended, step) for key, value, step in entry.points()],
+            [Param(*pair) for pair in texts(entry.params).items()],
+            [RunTag(*pair) for pair in texts(tags).items()],
+            synchronous=True,
+        )
+        for name in entry.files:
+            self._client.log_artifact(run_id, str(entry.directory / name), name.rpartition("/")[0] or None)
+        self._client.update_run(run_id, name=legal_text(entry.name, 250))
+        self._client.set_terminated(run_id, entry.state, ended)
+
+    def _experiment(self, name: str) -> str:
+        experiment = self._client.get_experiment_by_name(name)
+        if experiment and experiment.lifecycle_stage == "active":
+            return experiment.experiment_id
+        if experiment:
+            # A deleted experiment keeps its name, and only an active one can be renamed.
+            self._client.restore_experiment(experiment.experiment_id)
+            self._client.rename_experiment(experiment.experiment_id, f"{name} (deleted {experiment.experiment_id})")
+            self._client.delete_experiment(experiment.experiment_id)
+        return self._client.create_experiment(name, self._database and artifacts_of(self._database).as_uri())
+
+    def _children(self, parent: str) -> Iterator[Any]:
+        """They may be in several experiments, if the mission was swept."""
+        experiments = [experiment.experiment_id for experiment in self._client.search_experiments()]
+        token = None
+        while True:
+            page = self._client.search_runs(
+                experiments, _tagged(_PARENT, parent), max_results=200, order_by=["start_time"], page_token=token
+            )
+            yield from page
+            if not (token := page.token):
+                return
+
+
+def describe(error: BaseException) -> str:
+    """Why a store failed, in one line."""
+    if isinstance(error, InputError):
+        return str(error)
+    while cause := error.__cause__ or error.__context__:  # MLflow wraps the reason several times over
+        error = cause
+    return without_password(" ".join(str(error).split())[:300] or type(error).__name__).rstrip(".") + "."
+
+
+def _lock_path(uri: str) -> Path:
+    if database := database_of(uri):
+        return database.with_name(f".{database.name}.lock")
+    digest = hashlib.sha256(f"{getpass.getuser()} {uri}".encode(errors="replace")).hexdigest()[:16]
+    return Path(tempfile.gettempdir()) / f"phasewright-{digest}.lock"
+
+
+def _tagged(tag: str, value: str) -> str:
+    if not re.fullmatch(r"[\w-]+", value):
+        raise ValueError(f"{value!r} is not an id")
+    return f"tags.`{tag}` = '{value}'"
+
+
+def _ms(seconds: float) -> int:
+    return round(seconds * 1000)
