@@ -2,6 +2,8 @@
 
 import json
 import os
+import resource
+import signal
 import subprocess
 import sys
 import tempfile
@@ -9,7 +11,7 @@ import time
 from argparse import ArgumentParser
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from math import nan
+from math import ceil, nan
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -45,7 +47,7 @@ def add_effort(parser: ArgumentParser, default: Effort) -> None:
     add = parser.add_argument
     add("--repeats", type=int, default=default.repeats, help="runs to take the median of (%(default)s)")
     add("--patience", type=float, default=default.patience, help="seconds after which to stop repeating (%(default)s)")
-    add("--cap", type=float, default=default.cap, help="seconds after which to end a run (%(default)s)")
+    add("--cap", type=float, default=default.cap, help="CPU seconds after which to end a run (%(default)s)")
 
 
 def run(worker: str, job: Mapping[str, Any], effort: Effort, python: str = sys.executable) -> Run:
@@ -67,12 +69,19 @@ def _run_once(worker: str, job: Mapping[str, Any], cap: float, python: str) -> R
         job_file.write_text(json.dumps(job))
         command = [python, "-m", worker, str(job_file), str(figures_file)]
         start = time.perf_counter()
-        try:
-            ended = subprocess.run(command, cwd=folder, env=environment, timeout=cap, capture_output=True, text=True)
-        except subprocess.TimeoutExpired:
-            return Run("capped", cap)
+        ended = subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, text=True, preexec_fn=lambda: _limit_cpu(cap)
+        )
         seconds = time.perf_counter() - start
+        if ended.returncode == -signal.SIGXCPU:
+            return Run("capped", cap)
         if ended.returncode:
             print(f"{worker} crashed:\n{ended.stderr[-2000:]}", file=sys.stderr)
             return Run("crashed", seconds)
         return Run(process_s=seconds, **json.loads(figures_file.read_text()))
+
+
+def _limit_cpu(seconds: float) -> None:
+    """CPU time rather than the clock, so that a busy machine does not cut a run short."""
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_CPU, (ceil(seconds), ceil(seconds) + 5))
