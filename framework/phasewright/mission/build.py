@@ -18,6 +18,7 @@ from phasewright.mission.phases import Draft, read_phase
 from phasewright.mission.schema import MissionSpec
 from phasewright.mission.settings import Settings
 from phasewright.mission.solver_settings import fit_settings, read_settings
+from phasewright.mission.tables import read_tables, warn_of_bare_columns
 from phasewright.mission.units import parse_unit
 from phasewright.mission.validation import validate, without_nulls
 from phasewright.mission.values import read_constants
@@ -47,6 +48,8 @@ def _assemble(context: Context, spec: MissionSpec, name: str, source: dict[str, 
     if len(spec.phases) > caps.PHASES:
         raise Refusal(f"There are {len(spec.phases)} phases, over the limit of {caps.PHASES}.", "Merge some of them.")
     _read_units(context, spec.units)
+    for table, copy in read_tables(context, spec.tables).items():
+        source["tables"][table]["file"] = copy
     definitions = read_constants(context, spec.constants, spec.parameters)
     parameters, limits = read_parameters(context, spec.parameters)
     drafts = _read_phases(context, spec)
@@ -57,6 +60,9 @@ def _assemble(context: Context, spec: MissionSpec, name: str, source: dict[str, 
     limits += read_constraints(context, spec.constraints, ends)
     cost = read_cost(context, spec.cost, drafts, ends)
     _check_whole(context, spec, drafts)
+    warn_of_bare_columns(
+        context, {name: unit for draft in drafts.values() for name, unit in draft.motion.units.items()}
+    )
     phases = {name: draft.finish(context) for name, draft in drafts.items()}
     settings = fit_settings(context, settings, phases)
     written = {name: meaning.unit for name, meaning in context.shared.items() if meaning.unit}
@@ -104,7 +110,7 @@ def _check_whole(context: Context, spec: MissionSpec, drafts: Mapping[str, Draft
         findings.refuse(("cost",), "The mission has no cost.", remedy)
     if len(drafts) < len(spec.phases):
         return
-    names = {"t", *context.shared, *spec.constraints, *spec.cost}
+    names = {"t", *context.shared, *spec.constraints, *spec.cost, *spec.tables}
     for draft in drafts.values():
         names.update(draft.motion.kinds, draft.spec.cost)
     for name in context.units:

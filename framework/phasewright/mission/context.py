@@ -120,11 +120,14 @@ class Context:
         table = self.tables[name]
         if len(arguments) != len(table.inputs):
             cause = f"The table '{name}' has {len(table.inputs)} input(s) but is given {len(arguments)}."
-            raise Refusal(cause, f"Call it as {name}({', '.join(table.inputs)}).")
-        for label, grid, argument in zip(table.inputs, table.grids, arguments, strict=True):
-            use = TableUse(name, label, float(grid[0]), float(grid[-1]), Formula.trace(label, argument), phase)
-            self.table_uses.append(use)
+            raise Refusal(cause, self._how_to_call(name))
+        for column, argument in zip(table.inputs, arguments, strict=True):
+            low, high = column.values[[0, -1]].tolist()
+            self.table_uses.append(TableUse(name, column.name, low, high, Formula.trace(column.name, argument), phase))
         return table(*arguments)
+
+    def _how_to_call(self, table: str) -> str:
+        return f"Call it as {table}({', '.join(column.name for column in self.tables[table].inputs)})."
 
     def _operand(self, operand: Number | Name, scope: Scope) -> tuple[ca.SX, Measure]:
         if isinstance(operand, Number):
@@ -136,16 +139,21 @@ class Context:
         if operand.name in NUMBERS:
             return ca.SX(NUMBERS[operand.name]), Measure(NUMBER, True, NUMBERS[operand.name])
         if operand.name in self.tables:
-            inputs = ", ".join(self.tables[operand.name].inputs)
-            raise Refusal(f"'{operand.name}' is a table.", f"Call it as {operand.name}({inputs}).")
+            raise Refusal(f"'{operand.name}' is a table.", self._how_to_call(operand.name))
         raise self.findings.unknown(operand.name, scope.what, [*scope.names, "pi", "inf"])
 
     def _apply(
         self, function: str, operands: list[tuple[ca.SX, Measure]], scope: Scope, clashes: list[str]
     ) -> tuple[ca.SX, Measure]:
         values, measures = [value for value, _ in operands], [measure for _, measure in operands]
-        if function in self.tables:
-            return self.call_table(function, values, scope.phase), Measure(self.tables[function].dimension)
+        if table := self.tables.get(function):
+            result = self.call_table(function, values, scope.phase)
+            for column, measure in zip(table.inputs, measures, strict=True):
+                if column.unit and not measure.is_literal and measure.dimension not in (None, column.unit.dimension):
+                    clashes.append(
+                        f"gives {function} a value in {measure.dimension} for {column.name} [{column.unit.text}]"
+                    )
+            return result, Measure(table.output.unit.dimension if table.output.unit else None)
         result = (_OPERATORS.get(function) or self._function(function, len(values)))(*values)
         number = float(result) if result.is_constant() else None
         is_literal = all(measure.is_literal for measure in measures)

@@ -111,6 +111,8 @@ def blaming(target: str, failure: str) -> Iterator[None]:
 
 
 def _is_the_plugins(filename: str) -> bool:
-    return not filename.startswith("<") and not {"casadi", "numpy", "importlib", "contextlib.py"} & set(
-        Path(filename).parts
-    ) and Path(filename).parent != Path(__file__).parent
+    return (
+        not filename.startswith("<")
+        and not {"casadi", "numpy", "importlib", "contextlib.py"} & set(Path(filename).parts)
+        and Path(filename).parent != Path(__file__).parent
+    )

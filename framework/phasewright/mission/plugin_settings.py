@@ -121,7 +121,9 @@ class Assembler:
         if annotation == Table:
             return self._context.findings.unknown(str(value), "one of the mission's tables", self._context.tables)
         if kind is Literal:
-            return Refusal(f"{quoted(value)} is not a choice here.", did_you_mean(str(value), map(str, get_args(annotation))))
+            return Refusal(
+                f"{quoted(value)} is not a choice here.", did_you_mean(str(value), map(str, get_args(annotation)))
+            )
         wanted = _PLAIN.get(kind, "a number, a quantity or an expression")
         if _is_part(kind):
             wanted = f"a mapping whose _target_ is a kind of {kind.__name__}, such as a config group gives"
@@ -140,7 +142,9 @@ def _is_standard(thing: Any) -> bool:
 
 
 def _is_part(kind: Any) -> bool:
-    return isinstance(kind, type) and not _is_standard(kind) and kind.__module__.split(".")[0] not in ("casadi", "numpy")
+    return (
+        isinstance(kind, type) and not _is_standard(kind) and kind.__module__.split(".")[0] not in ("casadi", "numpy")
+    )
 
 
 def _is_protocol(kind: type) -> bool:

@@ -94,7 +94,9 @@ def _formulas(
         raise Refusal(f"The {what}s of {target} are a {type(given).__name__}.", "Return a mapping by name.")
     for name in given:
         if name not in declared:
-            raise Refusal(f"{target} returns the {what} '{name}', which it does not declare.", did_you_mean(str(name), declared))
+            raise Refusal(
+                f"{target} returns the {what} '{name}', which it does not declare.", did_you_mean(str(name), declared)
+            )
     if missing := [name for name in declared if name not in given]:
         raise Refusal(f"{target} returns no {what} for {', '.join(missing)}.", "Return one for each name it declares.")
     values = {name: _scalar(f"The {what} '{name}' of {target}", given[name], allowed) for name in declared}
@@ -130,7 +132,9 @@ def _declare(context: Context, target: str, traced: Traced, motion: Motion) -> N
             except Refusal as refusal:
                 raise Refusal(f"In the {section} of {target}: {refusal.cause}", refusal.remedy) from None
             if variable.unit and motion.units[name].dimension != unit.dimension:
-                cause = f"{target} has {name} in {unit.text}, which is not of the same kind as {motion.units[name].text}."
+                cause = (
+                    f"{target} has {name} in {unit.text}, which is not of the same kind as {motion.units[name].text}."
+                )
                 context.findings.refuse(("units", name), cause, "Choose a unit of that kind.")
             context.has_units |= bool(variable.unit)
             motion.variables[name] = variable

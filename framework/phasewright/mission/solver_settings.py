@@ -17,10 +17,17 @@ def read_settings(data: Mapping[str, Any], locate: Locate = nowhere) -> Settings
     """From `{mesh: ..., solver: ...}`; `locate` is given keys such as ("mesh", "tolerance")."""
     findings = Findings(locate, root=())
     with findings.at(()):
-        settings = validate(Settings, without_nulls(data), findings) or Settings()
-        solver = settings.solver.model_copy(update={"ipopt": check_options(settings.solver.ipopt, findings)})
+        settings = validate(Settings, _in_words(without_nulls(data)), findings) or Settings()
+        check_options(settings.solver.ipopt, findings)
     findings.raise_any()
-    return settings.model_copy(update={"solver": solver})
+    return settings
+
+
+def _in_words(data: Any) -> Any:
+    """True and false as yes and no, which is how IPOPT takes them, and which cannot pass for the numbers 1 and 0."""
+    if isinstance(data, dict):
+        return {name: _in_words(item) for name, item in data.items()}
+    return ("yes" if data else "no") if isinstance(data, bool) else data
 
 
 def fit_settings(context: Context, settings: Settings, phases: Mapping[str, Phase]) -> Settings:

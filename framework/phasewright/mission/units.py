@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from operator import mul
+from typing import Any
 
 from phasewright.mission.dimensions import NUMBER, Dimension
 from phasewright.mission.findings import Refusal, quoted
@@ -41,7 +42,7 @@ class Unit:
         label = re.sub(r"\^(-?\d+)(?![.\d])", lambda power: power[1].translate(_RAISED), label)
         return DisplayUnit("" if label == "1" else label.replace("*", "·"), self.factor, self.offset)
 
-    def to_si(self, number: float) -> float:
+    def to_si(self, number: Any) -> Any:
         return number * self.factor + self.offset
 
 
