@@ -11,8 +11,8 @@ from phasewright.reporting.canvas import FAINT, GREY, INK, Box, Canvas, Font, sh
 from phasewright.reporting.scales import Scale
 
 # Red and amber are kept for limits and failures.
-PALETTE = ("#1f66b3", "#12937a", "#8e4fbf", "#b5701b", "#3aa7d9", "#6b8e23", "#d1609e", "#4a5568", "#5a5fd8", "#8c564b")
-RED, AMBER = "#cf3030", "#fdeabf"
+PALETTE = ("#1f66b3", "#c4771b", "#12937a", "#8e4fbf", "#3aa7d9", "#6b8e23", "#d1609e", "#4a5568", "#5a5fd8", "#8c564b")
+RED, AMBER = "#cf3030", "#fdf0d0"
 
 _WIDTH, _LEGEND_ROW = 1080, 20
 _TITLE, _LABEL = Font(12, INK, "bold"), Font()

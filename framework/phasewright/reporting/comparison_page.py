@@ -11,6 +11,8 @@ from phasewright.reporting.pages import render
 from phasewright.reporting.scales import scale_for
 from phasewright.reporting.study import Factor, Outcome, shown
 
+_MOST_AXES = 8
+
 
 def comparison_page(outcomes: Sequence[Outcome], factors: Sequence[Factor]) -> str:
     varying = [factor for factor in factors if len(factor.distinct) > 1]
@@ -22,6 +24,7 @@ def comparison_page(outcomes: Sequence[Outcome], factors: Sequence[Factor]) -> s
     captions = _captions(ordered, axes)
     families = _families(ordered)
     overlays = {name: overlay_sheet({each: captions[each] for each in members}) for name, members in families.items()}
+    costs = [cost_sheet(ordered, axis, [other for other in axes if other is not axis]) for axis in axes[:_MOST_AXES]]
     optimal = [outcome for outcome in ordered if outcome.result["status"] == "optimal" and outcome.cost is not None]
     return render(
         "comparison.html",
@@ -32,7 +35,7 @@ def comparison_page(outcomes: Sequence[Outcome], factors: Sequence[Factor]) -> s
         factors=varying,
         captions=captions,
         shown=shown,
-        costs=draw(cost_sheet(ordered, axes)) if families else None,
+        costs=[draw(sheet) for sheet in costs] if families else [],
         heat=_heat_map(ordered, *varying) if len(varying) == 2 and len(families) == 1 else None,
         activity=_activity(ordered, varying),
         overlays={name: draw(sheet) for name, sheet in overlays.items() if sheet.charts},
@@ -41,17 +44,8 @@ def comparison_page(outcomes: Sequence[Outcome], factors: Sequence[Factor]) -> s
 
 def _captions(outcomes: Sequence[Outcome], factors: Sequence[Factor]) -> dict[Outcome, str]:
     """Each job by its levels, or by its label where those are too long or do not tell the jobs apart."""
-
-    def setting(factor: Factor, outcome: Outcome) -> str:
-        level = factor.levels[outcome]
-        return (
-            shown(level)
-            if factor.key in ("job", "mission")
-            else f"{factor.name} = {shown(level)} {factor.unit}".strip()
-        )
-
     captions = {
-        outcome: ", ".join(setting(factor, outcome) for factor in factors if factor.levels[outcome] is not None)
+        outcome: ", ".join(factor.setting(level) for factor in factors if (level := factor.levels[outcome]) is not None)
         for outcome in outcomes
     }
     usable = len(factors) <= 3 and len(set(captions.values())) == len(outcomes)
@@ -81,7 +75,7 @@ def _heat_map(outcomes: Sequence[Outcome], first: Factor, second: Factor) -> dic
     return {"down": down, "across": across, "cells": cells, "colours": colours}
 
 
-def _activity(outcomes: Sequence[Outcome], factors: Sequence[Factor]) -> list[tuple[str, list[str], str]]:
+def _activity(outcomes: Sequence[Outcome], factors: Sequence[Factor]) -> list[tuple[str, dict[Outcome, str], str]]:
     """For each limit that is ever active: its key, its state in each job, and that in words."""
     active = [outcome.active_limits for outcome in outcomes]
     rows = []
@@ -90,7 +84,7 @@ def _activity(outcomes: Sequence[Outcome], factors: Sequence[Factor]) -> list[tu
         solved = times + states.count("slack")
         is_a_line = len(factors) == 1 and times < solved
         where = _stretches(outcomes, states, factors[0]) if is_a_line else ""
-        rows.append((key, states, where or f"{times} of {solved}"))
+        rows.append((key, dict(zip(outcomes, states, strict=True)), where or f"{times} of {solved}"))
     return rows
 
 

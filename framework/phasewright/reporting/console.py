@@ -24,6 +24,7 @@ from phasewright.solving.progress import Pass
 
 Part = str | tuple[str, str]  # text, or text and its rich style
 
+_MOST_TERMS = 5
 STATUS_STYLES = {"optimal": "bold green", "inaccurate": "bold yellow", "interrupted": "bold yellow"}
 _IN_ASCII = {"≤": "<=", "≥": ">=", "²": "^2", "³": "^3", "°": "deg", "·": "*", "×": "x", "−": "-", "µ": "u", "…": "..."}
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -88,7 +89,9 @@ def _figures(solution: Solution) -> Iterator[tuple[str, str]]:
     meaning = objective_in_words(solution) if converged else "at the last iterate"
     yield "cost", number(solution.cost, 9) + (f"  ({meaning})" if meaning else "")
     if len(solution.cost_terms) > 1:
-        yield "terms", ", ".join(f"{key} {number(value)}" for key, value in solution.cost_terms.items())
+        terms = sorted(solution.cost_terms.items(), key=lambda term: -abs(term[1]))
+        more = f" and {len(terms) - _MOST_TERMS} smaller" if len(terms) > _MOST_TERMS else ""
+        yield "terms", ", ".join(f"{key} {number(value)}" for key, value in terms[:_MOST_TERMS]) + more
     if solution.parameters:
         unit = solution.mission.unit
         yield (

@@ -77,6 +77,9 @@ def _copy_inputs(mission: Mission, directory: Path) -> list[str]:
 def _repeatable(mission: Mission) -> dict[str, Any]:
     source = {key: value if key == "description" else _escaped(value) for key, value in mission.source.items()}
     changed = {group: values for group, values in mission.settings.model_dump(exclude_defaults=True).items() if values}
+    if (continuation := mission.settings.solver.continuation) and (unit := mission.unit(continuation.constant)).label:
+        # It is held in SI, and a bare number would be refused for a constant that has a unit.
+        changed["solver"]["continuation"]["start"] = f"{unit.convert(continuation.start):.15g} {unit.label}"
     return {"name": mission.name, **source, **({"settings": changed} if changed else {})}
 
 

@@ -29,8 +29,8 @@ class Plots:
         self._path_limits = [activity for activity in solution.constraints.values() if activity.limit.on_path]
         ends = [self._time(phase.t[[0, -1]]) for phase in self._phases.values()]
         self._time_scale = scale_for(ends, margin=0)
-        inner = np.unique(ends)
-        self._boundaries = inner[np.abs(self._time_scale.fraction(inner) - 0.5) < 0.499].tolist()
+        distinct = {round(float(self._time_scale.fraction(t)), 3): t for t in np.ravel(ends)}
+        self._boundaries = [t for fraction, t in distinct.items() if 0 < fraction < 1]
 
     def states(self) -> Sheet:
         return self._histories(name for model in self._models for name in model.states)
@@ -75,7 +75,7 @@ class Plots:
         charts = [
             self._over_time("degree of each interval", degrees, scale_for([0, *_heights(degrees)], whole=True)),
             self._over_time(
-                "error of each interval", errors, scale_for(_heights(errors), log=True), f"≤ {tolerance:g}"
+                "error of each interval", errors, scale_for(_heights(errors), log=True), f"≤ {number(tolerance)}"
             ),
             self._over_time("mesh points at each pass", history, scale_for(_heights(history), least=2, whole=True)),
         ]
@@ -134,7 +134,9 @@ class Plots:
         ]
         arcs = [arc for each in limits if self._binds(each) for arc in each.arcs]
         bands = [(self._unit("t").convert(start), self._unit("t").convert(end)) for start, end in arcs]
-        return self._over_time(labelled(name, unit), [*lines, *curves], scale, _stated(limits, unit), bands)
+        finite = all(np.isfinite(phase.values.get(name, 0)).all() for phase in self._phases.values())
+        note = _stated(limits, unit) if finite else "not finite"
+        return self._over_time(labelled(name, unit), [*lines, *curves], scale, note, bands)
 
     def _derivative_of_cost(self, name: str, values: Mapping[str, np.ndarray], per: DisplayUnit, size: float) -> Chart:
         """`size` is that of what it is taken by, and tells round-off from a value that matters to the cost."""

@@ -16,6 +16,7 @@ from phasewright.reporting.plots import Plots
 from phasewright.reporting.scales import scale_for
 from phasewright.reporting.stored import PLOTS, REPORT
 from phasewright.reporting.units import display_units
+from phasewright.solving.verify import LIMIT_TOLERANCE, STATE_FACTOR
 
 
 def write_report(solution: Solution, directory: Path | str) -> list[str]:
@@ -59,6 +60,8 @@ def _page(solution: Solution, pictures: dict[str, bytes], problems: list[str]) -
         warnings=[*solution.warnings, *problems],
         units=defaultdict(DisplayUnit, display_units(solution.mission)),
         timeline=scale_for([phase.t for phase in solution.phases.values()], margin=0),
+        state_factor=STATE_FACTOR,
+        limit_tolerance=LIMIT_TOLERANCE,
         colour_of=colour_of,
         pictures=pictures,
     )

@@ -77,7 +77,10 @@ class Factor:
 
     @property
     def numeric(self) -> bool:
-        return all(isinstance(level, float) and math.isfinite(level) for level in self.levels.values())
+        return all(isinstance(level, float) and math.isfinite(level) for level in self.distinct if level is not None)
+
+    def setting(self, level: Level) -> str:
+        return shown(level) if self.key in ("job", "mission") else f"{self.name} = {shown(level)} {self.unit}".strip()
 
 
 def shown(level: Level) -> str:

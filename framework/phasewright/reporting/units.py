@@ -51,7 +51,7 @@ def number(value: float | None, digits: int = 6) -> str:
     """Plain digits wherever they are easier to read than a power of ten."""
     if value is None or math.isnan(value):
         return "n/a"
-    if 10**digits <= abs(value) < 1e7:
+    if 10**digits - 0.5 <= abs(value) < 1e7:
         return f"{value:.0f}"
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa

@@ -59,7 +59,7 @@ def rank_limits(solution: Solution) -> Ranking:
 
 
 def is_broken(activity: Activity) -> bool:
-    return activity.margin < -1e-6 * max(abs(activity.value), 1)
+    return activity.margin < -1e-6 * (abs(activity.value) or 1)
 
 
 def objective_in_words(solution: Solution) -> str:

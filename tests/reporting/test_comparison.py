@@ -1,0 +1,106 @@
+import csv
+import re
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from phasewright.reporting.comparison import Job, write_comparison
+from phasewright.reporting.comparison_plots import cost_sheet, overlay_sheet
+from phasewright.reporting.files import write_run
+from phasewright.reporting.study import factors_of, read_outcome
+from reporting.missions import CRUISE, NOT_A_NUMBER, solved
+
+WALL, SPEED, TIME = "mission.constants.wall", "mission.constants.speed_max", "mission.phases.cruise.final.t"
+
+
+@pytest.fixture
+def job(tmp_path):
+    def stored(mission, values, *, swept=True):
+        directory = tmp_path / str(len(list(tmp_path.iterdir())))
+        write_run(solved(mission, *(f"{key}={value}" for key, value in values.items())), directory)
+        return Job(f"job {directory.name}", values if swept else {}, directory)
+
+    return stored
+
+
+def compared(jobs, directory):
+    summary, page = write_comparison(jobs, directory)
+    return list(csv.DictReader(summary.read_text("utf-8").splitlines())), page.read_text("utf-8")
+
+
+def test_a_sweep_is_summarised_with_its_failures(job, tmp_path):
+    jobs = [job("bryson_denham", {WALL: wall}) for wall in (0.3, 0.1, 0.15)]
+    jobs += [Job("=cmd|calc", {WALL: "-1"}, None, "refused", "@SUM(A1)"), Job("gone", {WALL: 0.5}, tmp_path / "gone")]
+    rows, page = compared(jobs, tmp_path)
+
+    assert [row[WALL] for row in rows] == ["0.3", "0.1", "0.15", "-1", "0.5"]
+    assert [row["status"] for row in rows] == ["optimal"] * 3 + ["refused", "lost"]
+    assert [float(row["cost"]) for row in rows[:3]] == approx([2, 4 / 0.9, 4 / 1.35], rel=1e-4)
+    assert [row["active_limits"] for row in rows] == ["", "turn.bounds.x.max", "turn.bounds.x.max", "", ""]
+    assert (rows[1]["directory"], float(rows[1]["turn.final.v"])) == ("1", approx(-1))
+    assert (rows[3]["job"], rows[3]["message"], rows[3]["cost"]) == ("'=cmd|calc", "'@SUM(A1)", "")
+    assert re.findall(r'class="cell (\w+)" title', page) == ["failed", "active", "active", "slack", "failed"]
+    assert "0.1 to 0.15" in page
+    assert "with wall = 0.3." in page
+
+
+def test_cost_is_drawn_in_order_of_the_swept_value_in_the_unit_it_kept(job):
+    jobs = [job(CRUISE, {SPEED: speed}) for speed in (3, 1, 2)] + [Job("lost", {SPEED: 4})]
+    outcomes = [read_outcome(each) for each in jobs]
+    (chart,) = cost_sheet(outcomes, *factors_of(outcomes), []).charts
+
+    assert chart.x_label == "speed_max [ft/s]"
+    assert chart.curves[0].x == [1, 2, 3, 4]
+    assert chart.curves[0].y[:3] == approx([-20 * 0.3048 * speed for speed in (1, 2, 3)])
+    assert [curve.x for curve in chart.curves if curve.style == "cross"] == [[4]]
+    ranges = overlay_sheet(dict.fromkeys(outcomes[:3], "")).charts[0]
+    assert (ranges.title, [curve.y[-1] for curve in ranges.curves]) == ("x [ft]", approx([30, 10, 20]))
+
+
+def test_two_swept_values_get_a_heat_map(job, tmp_path):
+    jobs = [job(CRUISE, {SPEED: f"{speed}m/s", TIME: time}) for speed in (1, 2) for time in (5, 20)]
+    _, page = compared([*jobs[:3], Job("lost", jobs[3].values)], tmp_path)
+    heat_map = page[page.index('<table class="heat">') :].partition("</table>")[0]
+    assert re.findall(r">([^<>]+)</td>", heat_map) == ["-10", "-40", "-20", "lost"]
+    assert "speed_max [m/s]" in heat_map
+
+
+@pytest.mark.parametrize(
+    ("typed", "unit", "levels", "numeric"),
+    [
+        (["700kW/m^2", "8e2 kW/m^2"], "kW/m^2", [700, 800], True),
+        ([1e-5, "1e-6"], "", [1e-6, 1e-5], True),
+        (["inf", 70], "", [70, float("inf")], False),
+        (["1 km", "1 ft"], "", ["1 km", "1 ft"], False),
+        (["spherical", "infinite", True], "", ["spherical", "infinite", "True"], False),
+        (["1/9", "1/8"], "", ["1/9", "1/8"], False),
+    ],
+)
+def test_swept_values_are_numbers_only_if_all_are_in_one_unit(typed, unit, levels, numeric):
+    (factor,) = factors_of([read_outcome(Job("", {"key": value})) for value in typed])
+    assert (factor.unit, factor.distinct, factor.numeric) == (unit, levels, numeric)
+
+
+def test_what_differs_between_arbitrary_runs_is_worked_out(job, tmp_path):
+    jobs = [job(CRUISE, values, swept=False) for values in ({SPEED: 1}, {SPEED: 2, "mesh.degree": 3})]
+    rows, _ = compared(jobs, tmp_path)
+    assert [list(row.items())[1:4] for row in rows] == [
+        [(SPEED, "1"), ("mesh.degree", str(solved(CRUISE).mission.settings.mesh.degree)), ("status", "optimal")],
+        [(SPEED, "2"), ("mesh.degree", "3"), ("status", "optimal")],
+    ]
+
+
+def test_different_missions_are_overlaid_apart_and_not_ranked(job, tmp_path):
+    jobs = [job("bryson_denham", {}), Job("kept", {}, Path(__file__).parent / "format_1"), job(NOT_A_NUMBER, {})]
+    rows, page = compared(jobs, tmp_path)
+    assert [list(row)[:3] for row in rows] == [["job", "mission", "status"]] * 3
+    assert re.findall(r"Trajectories of (\w+)", page) == ["bryson_denham", "brachistochrone"]
+    assert "lowest cost" not in page
+
+
+def test_a_damaged_trajectory_or_no_result_at_all_still_gives_a_page(job, tmp_path):
+    damaged = job(CRUISE, {})
+    (damaged.directory / "trajectory.csv").write_text("phase,t\ncruise,zero,1\n")
+    assert "1 optimal" in compared([damaged], tmp_path)[1]
+    assert "2 lost" in compared([Job("a"), Job("b")], tmp_path)[1]
