@@ -1,7 +1,7 @@
 """A composed config in, a checked mission and the options of its run out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,7 +13,7 @@ from phasewright.config.options import Options, Report, Sweep, Tracking
 from phasewright.config.sources import exists
 from phasewright.config.tree import Tree
 from phasewright.mission.build import build_mission, read_settings
-from phasewright.mission.errors import InputError, did_you_mean
+from phasewright.mission.errors import InputError, Mistake, did_you_mean
 from phasewright.mission.findings import Findings, Key, dotted
 from phasewright.mission.model import Mission
 from phasewright.mission.settings import Settings
@@ -57,12 +57,17 @@ def accept(config: DictConfig) -> Accepted:
     settings = attempt(lambda: read_settings(settings_data, lambda key: tree.origin(key).place))
     mission = attempt(lambda: _build(mission_data, settings or Settings(), composition)) if composition.name else None
     if mistakes or mission is None or options is None:
-        raise InputError(*dict.fromkeys(mistakes))
+        raise InputError(*dict.fromkeys(_placed(mistake, tree) for mistake in mistakes))
     start = options.start_from
     if start and exists(path := composition.cwd / start):
         start = str(path)
     notes = tuple(composition.notes)
     return Accepted(mission, options.tracking, options.report, start, options.sweep, composition.overrides, notes)
+
+
+def _placed(mistake: Mistake, tree: Tree) -> Mistake:
+    """A mission checks some settings too, and cannot know where they were written."""
+    return replace(mistake, place=mistake.place or tree.origin(tuple(mistake.key.split("."))).place)
 
 
 def _build(data: Any, settings: Settings, composition: Composition) -> Mission:

@@ -6,9 +6,8 @@ from itertools import islice
 from pathlib import Path
 
 from hydra.core.override_parser.types import Override
-from omegaconf import grammar_parser
-from omegaconf.errors import GrammarParseError
 
+from phasewright.config.interpolation import is_valid
 from phasewright.config.sources import SHIPPED, SUFFIXES, is_file, is_folder
 from phasewright.config.syntax import parse, protect
 from phasewright.mission.errors import InputError, Mistake, did_you_mean
@@ -39,11 +38,12 @@ def find_config_dir(text: str | None) -> Path | None:
 
 def read_overrides(typed: Sequence[str], *, file: Path | None, multirun: bool) -> list[str]:
     """The overrides in Hydra's grammar."""
-    lines, mistakes, jobs = [], [], 1
+    mistakes: list[Mistake] = []
+    lines, jobs = [], 1
     for text in typed:
         try:
             override = parse(line := protect(text))
-            _check(override, text, typed, file, multirun)
+            _check(override, text, file, multirun)
             jobs *= _count(override, text)
             if jobs > MAX_JOBS:
                 jobs = 1
@@ -56,7 +56,7 @@ def read_overrides(typed: Sequence[str], *, file: Path | None, multirun: bool) -
     return lines
 
 
-def _check(override: Override, text: str, typed: Sequence[str], file: Path | None, multirun: bool) -> None:
+def _check(override: Override, text: str, file: Path | None, multirun: bool) -> None:
     def refuse(cause: str, remedy: str) -> None:
         raise InputError(Mistake(override.key_or_group, cause, remedy, text))
 
@@ -69,12 +69,9 @@ def _check(override: Override, text: str, typed: Sequence[str], file: Path | Non
     if override.is_sweep_override() and not multirun:
         remedy = "Add -m to run each. For one value, write a decimal point, a list as [1,2] or text as \"'a, b'\"."
         refuse("This is a sweep over several values.", remedy)
-    if override.is_interval_sweep() and not any(other.startswith("hydra/sweeper=") for other in typed):
-        refuse("The basic sweeper cannot sample an interval.", "Write range(START,STOP,STEP).")
-    try:
-        if "${" in (line := override.input_line or ""):
-            grammar_parser.parse(line)
-    except GrammarParseError:
+    if override.is_interval_sweep():
+        refuse("An interval has no steps to sweep over.", "Write range(START,STOP,STEP).")
+    if not is_valid(override.input_line or ""):
         refuse("This is not a valid interpolation.", "Write ${KEY} with a key's full name.")
 
 

@@ -1,16 +1,14 @@
 """The command line: an optional mission file, then Hydra's flags and overrides."""
 
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NoReturn
 
-from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import get_args_parser
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
@@ -18,7 +16,6 @@ from phasewright.config.arguments import find_config_dir, find_mission_file, rea
 from phasewright.config.interpolation import composition_of, resolve
 from phasewright.config.loader import MissionLoader
 from phasewright.config.sources import PRIMARY, Repository, is_file
-from phasewright.config.syntax import parse
 from phasewright.mission.errors import InputError, Mistake, did_you_mean
 
 _UNSUPPORTED = {
@@ -54,17 +51,6 @@ class CommandLine:
         config = self.hydra.compose_config(self.config_name, self.overrides, mode)
         HydraConfig.instance().set_config(config)
         return config
-
-    def jobs(self) -> Iterator[DictConfig]:
-        """The config of the run, or that of each job that the basic sweeper would launch."""
-        master, loader = self.compose(), self.hydra.config_loader
-        if not self.multirun:
-            yield master
-            return
-        swept = [f"{key}={value}" for key, value in (master.hydra.sweeper.get("params") or {}).items()]
-        lines = [*swept, *(line for line in self.overrides if not parse(line).is_hydra_override())]
-        for overrides in BasicSweeper.split_arguments(OverridesParser.create(loader).parse_overrides(lines), None)[0]:
-            yield loader.load_sweep_config(master, overrides)
 
     def show(self) -> bool:
         """Print what `--cfg`, `--info` or `--hydra-help` asks for. False if none was given, so there is a run to do."""

@@ -1,19 +1,22 @@
 """Between a plain tree and an OmegaConf config: what `${...}` means, and what it must not do."""
 
 import re
+from copy import deepcopy
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf, grammar_parser
-from omegaconf.errors import GrammarParseError, OmegaConfBaseException
+from omegaconf._utils import get_value_kind
+from omegaconf.errors import GrammarParseError
+from omegaconf.grammar_visitor import GrammarVisitor
 
 from phasewright.config.composition import Composition
-from phasewright.config.tree import ABSENT, Tree, leaves, value_at
-from phasewright.mission.errors import InputError, Mistake, did_you_mean
-from phasewright.mission.findings import Key, dotted
+from phasewright.config.tree import ABSENT, leaves, value_at
+from phasewright.mission.errors import did_you_mean
+from phasewright.mission.findings import AlreadyReported, Findings, Key, Refusal, dotted, quoted
 
 MAX_INTERPOLATED = 1_000_000  # characters that all interpolations together may come to
+MAX_CHAIN = 40  # interpolations waiting for one another
 _PROSE = {("mission", "description"), ("mission", "name")}
-_REFERENCE = re.compile(r"(?<!\\)\$\{\s*(\.*)([^\s:${}]+)\s*\}")
 
 
 def escape(text: str) -> str:
@@ -21,19 +24,25 @@ def escape(text: str) -> str:
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
 
 
+def is_valid(text: str) -> bool:
+    try:
+        get_value_kind(text, strict_interpolation_validation=True)
+    except (GrammarParseError, RecursionError):
+        return False
+    return True
+
+
 def to_config(composition: Composition) -> DictConfig:
     """The job's config. It carries its composition along through Hydra's copies and pickles, outside its keys."""
     tree = composition.tree
     for key, text in _interpolations(tree.data):
-        try:
-            if key not in _PROSE:
-                grammar_parser.parse(text)
+        if key not in _PROSE:
+            if is_valid(text):
                 continue
-        except (GrammarParseError, RecursionError):
             remedy = "Write ${KEY} with a key's full name, or \\${ for the characters themselves."
-            composition.mistakes.append(tree.mistake(key, f"'{text}' is not a valid interpolation.", remedy))
+            composition.mistakes.append(tree.mistake(key, f"{quoted(text)} is not a valid interpolation.", remedy))
             composition.name = ""
-        _set(tree.data, key, escape(text))
+        value_at(tree.data, key[:-1])[key[-1]] = escape(text)
     config = OmegaConf.create({name: value for name, value in tree.data.items() if name != "hydra"})
     vars(config._metadata)["composition"] = composition
     return config
@@ -45,92 +54,88 @@ def composition_of(config: DictConfig) -> Composition:
 
 def resolve(config: DictConfig) -> dict[str, Any]:
     """The job's plain data, with every interpolation replaced by its value."""
-    resolver = _Resolver(config)
-    for key, _ in _interpolations(resolver.data):
-        resolver.resolve(key, ())
-    resolver.mistakes += [
-        resolver.tree.mistake(key, "This has to be given a value.", f"Add {dotted(key)}=VALUE to the command line.")
-        for key, value in leaves(resolver.data)
-        if value == "???" and key not in _PROSE
-    ]
-    if resolver.mistakes:
-        raise InputError(*resolver.mistakes)
+    tree = composition_of(config).tree
+    findings = Findings(lambda key: tree.origin(key).place, root=())
+    resolver = _Resolver(config, findings)
+    for key, value in leaves(resolver.data):
+        if value == "???" and key not in _PROSE:
+            findings.refuse(key, "This has to be given a value.", f"Add {dotted(key)}=VALUE to the command line.")
+    for key in list(resolver.pending):
+        with findings.at(key):
+            resolver.resolve(key)
+    findings.raise_any()
     return resolver.data
 
 
-def _interpolations(value: Any, key: Key = ()) -> list[tuple[Key, str]]:
-    return [(where, text) for where, text in leaves(value, key) if isinstance(text, str) and "${" in text]
-
-
-def _set(data: Any, key: Key, value: Any) -> None:
-    value_at(data, key[:-1])[key[-1]] = value
+def _interpolations(data: Any) -> list[tuple[Key, str]]:
+    return [(key, text) for key, text in leaves(data) if isinstance(text, str) and "${" in text]
 
 
 class _Resolver:
-    """Resolves what a value refers to before the value, so that a loop or a runaway is met while it is small."""
+    """OmegaConf's grammar, but each value is worked out once and counted, so that a runaway is met while small."""
 
-    def __init__(self, config: DictConfig) -> None:
-        self.config = config
-        self.tree: Tree = composition_of(config).tree
+    def __init__(self, config: DictConfig, findings: Findings) -> None:
+        self._config = config
+        self._findings = findings
+        self._waiting: list[Key] = []
+        self._size = 0
+        self._failed: set[Key] = set()
         self.data: Any = {name: _plain(node) for name, node in config.items_ex(resolve=False) if name != "hydra"}
-        self.sound: dict[Key, bool] = {}
-        self.size = 0
-        self.mistakes: list[Mistake] = []
+        self.pending = dict(_interpolations(self.data))
 
-    def resolve(self, key: Key, waiting: tuple[Key, ...]) -> bool:
-        if key in waiting or len(waiting) > 50:
-            return self._refuse(key, "This interpolation refers back to itself.", "Give one of the keys a value.")
-        if key not in self.sound:
-            targets = [self._target(key, *found) for found in _REFERENCE.findall(value_at(self.data, key))]
-            self.sound[key] = all(self._prepare(key, target, waiting) for target in targets) and self._evaluate(key)
-        return self.sound[key]
+    def resolve(self, key: Key) -> None:
+        if key in self._waiting:
+            raise Refusal("This interpolation refers back to itself.", "Give one of the keys a value.")
+        if len(self._waiting) > MAX_CHAIN:
+            raise Refusal(f"Over {MAX_CHAIN} interpolations wait for one another.", "Refer to the value directly.")
+        if key in self.pending:
+            self._waiting.append(key)
+            self._failed.add(key)
+            with self._findings.at(key):
+                visitor = GrammarVisitor(self._follow, self._call, memo=None)
+                value_at(self.data, key[:-1])[key[-1]] = visitor.visit(grammar_parser.parse(self.pending.pop(key)))
+                self._failed.remove(key)
+            self._waiting.pop()
+        if key in self._failed:
+            raise AlreadyReported
 
-    def _target(self, key: Key, dots: str, path: str) -> Key:
-        target = key[: -len(dots)] if dots else ()
-        for name in re.findall(r"[^.\[\]]+", path):
-            in_list = isinstance(value_at(self.data, target), list) and name.isdecimal()
-            target = (*target, int(name) if in_list else name)
-        return target
+    def _follow(self, reference: str, memo: Any) -> Any:
+        dots = len(reference) - len(reference.lstrip("."))
+        target = self._waiting[-1][:-dots] if dots else ()
+        names = re.findall(r"[^.\[\]]+", reference)
+        if not dots and names[0] == "hydra":
+            return self._call("hydra", (".".join(names[1:]),), ())
+        for name in names:
+            parent = value_at(self.data, target)
+            target = (*target, int(name) if isinstance(parent, list) and name.isdecimal() else name)
+            if value_at(self.data, target) is ABSENT:
+                is_in_mission = value_at(self.data, ("mission", *names)) is not ABSENT
+                nearest = did_you_mean(name, parent if isinstance(parent, dict) else ())
+                remedy = f"Did you mean ${{mission.{'.'.join(names)}}}?" if is_in_mission else nearest
+                raise Refusal(f"There is no key {quoted(dotted(target))} to interpolate.", remedy)
+            self.resolve(target)
+        for inner, _ in list(leaves(value_at(self.data, target), target)):
+            self.resolve(inner)
+        return self._counted(value_at(self.data, target))
 
-    def _prepare(self, key: Key, target: Key, waiting: tuple[Key, ...]) -> bool:
-        """Resolve the target, anything in it, and any interpolation on the way to it."""
-        for end in range(1, len(target) + 1):
-            found = value_at(self.data, target[:end])
-            if found is ABSENT:
-                return target[0] == "hydra" or self._refuse_unknown(key, target, end)
-            if end == len(target) or isinstance(found, str):
-                inner = _interpolations(found, target[:end])
-                if not all(self.resolve(where, (*waiting, key)) for where, _ in inner):
-                    return False
-        self.size += len(str(value_at(self.data, target)))
-        if self.size > MAX_INTERPOLATED:
+    def _counted(self, value: Any) -> Any:
+        if self._size > MAX_INTERPOLATED:
+            raise AlreadyReported
+        self._size += len(str(value))
+        if self._size > MAX_INTERPOLATED:
             cause = f"Interpolations come to more than {MAX_INTERPOLATED:,} characters."
-            raise InputError(self.tree.mistake(key, cause, "Use constants and outputs to share expressions."))
-        return True
+            raise Refusal(cause, "Use constants and outputs to share expressions.")
+        return deepcopy(value)
 
-    def _evaluate(self, key: Key) -> bool:
+    def _call(self, name: str, args: tuple[Any, ...], args_str: tuple[str, ...]) -> Any:
+        # OmegaConf's other resolvers read the config for themselves, uncounted.
+        resolver = None if name.startswith("oc.") and name != "oc.env" else OmegaConf._get_resolver(name)
+        if resolver is None:
+            raise Refusal(f"There is no resolver {quoted(name)}.", "Use oc.env, now or hydra, or write ${KEY}.")
         try:
-            node: Any = self.config
-            for name in key:
-                node = node[name]
-            value = OmegaConf.to_container(node, resolve=True) if OmegaConf.is_config(node) else node
-        except (OmegaConfBaseException, RecursionError) as error:
-            cause = f"This interpolation fails: {str(error).splitlines()[0]}."
-            return self._refuse(key, cause, "Correct it, or write the value itself.")
-        _set(self.data, key, value)
-        self.sound |= dict.fromkeys((where for where, _ in leaves(value, key)), True)
-        return True
-
-    def _refuse_unknown(self, key: Key, target: Key, end: int) -> bool:
-        parent = value_at(self.data, target[: end - 1])
-        remedy = did_you_mean(str(target[end - 1]), parent if isinstance(parent, dict) else ())
-        if value_at(self.data, ("mission", *target)) is not ABSENT:
-            remedy = f"Did you mean ${{mission.{dotted(target)}}}?"
-        return self._refuse(key, f"There is no key '{dotted(target[:end])}' to interpolate.", remedy)
-
-    def _refuse(self, key: Key, cause: str, remedy: str) -> bool:
-        self.mistakes.append(self.tree.mistake(key, cause, remedy))
-        return False
+            return _plain(resolver(self._config, self._config, self._config, args, args_str))
+        except Exception as error:  # a resolver is anyone's function
+            raise Refusal(f"This interpolation fails: {error}.", "Correct it, or write the value itself.") from None
 
 
 def _plain(node: Any) -> Any:

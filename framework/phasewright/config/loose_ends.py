@@ -1,68 +1,62 @@
 """What a valid mission leaves unlinked or unused, which is often an oversight."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from phasewright.config.tree import leaves
 from phasewright.mission.formula import Formula
 from phasewright.mission.model import Mission, Phase
+from phasewright.mission.units import written_unit
 
 
 def unlinked(mission: Mission) -> Iterator[str]:
     linked = {name for link in mission.links for name in (link.source, link.target)}
+    limited = {name for limit in mission.limits for name in limit.subject.names}
     for phase in mission.phases.values():
         if len(mission.phases) > 1 and phase.name not in linked:
             yield f"{phase.name} is joined to no other phase"
-        if free := _free_at_start(mission, phase):
+        held = [name for name in ("t", *phase.names) if f"{phase.name}.initial.{name}" in limited]
+        held += [name for link in mission.links if link.target == phase.name for name in link.joins]
+        if free := _untouched(phase, held):
             yield f"{phase.name} starts with {', '.join(free)} neither linked nor limited"
     for link in mission.links:
-        shared = [name for name in mission.phases[link.source].states if name in mission.phases[link.target].states]
-        if left := [name for name in ("t", *shared) if name not in link.joins]:
-            yield f"{link.name} does not join {', '.join(left)} by name"
-
-
-def _free_at_start(mission: Mission, phase: Phase) -> list[str]:
-    """Time and states that nothing holds at the start, either directly or through an output."""
-    prefix = f"{phase.name}.initial."
-    limited = (name for limit in mission.limits for name in limit.subject.names)
-    held = {name.removeprefix(prefix) for name in limited if name.startswith(prefix)}
-    held |= {name for link in mission.links if link.target == phase.name for name in link.joins}
-    for name, formula in reversed(list(phase.outputs.items())):
-        if name in held:
-            held |= set(formula.names)
-    return [name for name in ("t", *phase.states) if name not in held]
+        if left := _untouched(mission.phases[link.source], link.joins):
+            yield f"{link.name} does not carry {', '.join(left)} over from {link.source}"
 
 
 def unused(mission: Mission) -> Iterator[str]:
-    used = {name for formula in _formulas(mission) for name in formula.names}
-    # Guesses are numbers by now, and table calls are part of the formulas, so these are read off the text.
-    texts = [(key, text) for key, text in leaves(dict(mission.source)) if isinstance(text, str) and len(key) > 1]
-    used |= {word for key, text in texts if "guess" in key for word in re.findall(r"\w+", text)}
-    for name, formula in reversed(list(mission.definitions.items())):
-        if name in used:
-            used |= set(formula.names)
-    mentioned = {word for key, text in texts if key[0] != "tables" for word in re.findall(r"\w+", text)}
-
-    yield from (f"constant {name}" for name in mission.definitions if name not in used)
-    yield from (f"parameter {name}" for name in mission.parameters if name not in used)
-    yield from (f"table {name}" for name in mission.source.get("tables") or () if name not in mentioned)
+    # Read off the text, because guesses, table calls and infinite limits leave no name in a formula.
+    body = {
+        key: part
+        for key, part in mission.source.items()
+        if key in ("parameters", "phases", "links", "constraints", "cost")
+    }
+    texts = [text for _, text in leaves(body) if isinstance(text, str) and not written_unit(text)]
+    words = re.findall(r"(?<![.\w])\w+", " ".join(texts))
+    calls = re.findall(r"(\w+)\s*\(", str(mission.source.get("constants")))
+    used = _with_inputs(words + calls, mission.definitions)
+    defined = {
+        "constant": mission.definitions,
+        "parameter": mission.parameters,
+        "table": mission.source.get("tables", ()),
+    }
+    yield from (f"{kind} {name}" for kind, names in defined.items() for name in names if name not in used)
     for phase in mission.phases.values():
-        driving = {name for formula in _phase_formulas(phase) for name in formula.names}
+        formulas = (*phase.rates.values(), *phase.outputs.values(), *phase.integrands.values())
+        driving = {name for formula in formulas for name in formula.names}
         yield from (f"control {name} of {phase.name}" for name in phase.controls if name not in driving)
 
 
-def _formulas(mission: Mission) -> Iterator[Formula]:
-    for phase in mission.phases.values():
-        yield from _phase_formulas(phase)
-    for limit in mission.limits:
-        if not limit.key.startswith("parameters."):
-            yield limit.subject
-        yield limit.bound
-    for term in mission.cost:
-        yield from (term.expression, term.weight)
-    for link in mission.links:
-        yield from filter(None, link.joins.values())
+def _untouched(phase: Phase, names: Iterable[str]) -> list[str]:
+    """Time and the states that these names do not involve, even through an output."""
+    touched = _with_inputs(names, phase.outputs)
+    return [name for name in ("t", *phase.states) if name not in touched]
 
 
-def _phase_formulas(phase: Phase) -> list[Formula]:
-    return [*phase.rates.values(), *phase.outputs.values(), *phase.integrands.values()]
+def _with_inputs(names: Iterable[str], definitions: Mapping[str, Formula]) -> set[str]:
+    """The names and all that they are computed from. Each definition comes after those it uses."""
+    found = set(names)
+    for name, formula in reversed(list(definitions.items())):
+        if name in found:
+            found.update(formula.names)
+    return found

@@ -8,20 +8,24 @@ class _Section(BaseModel):
 
 
 class Tracking(_Section):
-    enabled: bool = Field(True, description="Log to MLflow")
-    uri: str | None = Field(None, description="Where: else MLFLOW_TRACKING_URI, else SQLite at outputs/mlflow.db")
+    enabled: bool = Field(default=True, description="Log to MLflow")
+    uri: str | None = Field(
+        default=None, description="Where: else MLFLOW_TRACKING_URI, else SQLite at outputs/mlflow.db"
+    )
 
 
 class Report(_Section):
-    enabled: bool = Field(True, description="Draw the plots and the HTML report")
+    enabled: bool = Field(default=True, description="Draw the plots and the HTML report")
 
 
 class Sweep(_Section):
-    warm_start: bool = Field(True, description="Start each job from its nearest finished neighbour")
+    warm_start: bool = Field(default=True, description="Start each job from its nearest finished neighbour")
 
 
 class Options(_Section):
     tracking: Tracking = Field(default_factory=Tracking)
     report: Report = Field(default_factory=Report)
     sweep: Sweep = Field(default_factory=Sweep)
-    start_from: str | None = Field(None, description="An earlier run's directory or MLflow run id, as the guess")
+    start_from: str | None = Field(
+        default=None, description="An earlier run's directory or MLflow run id, as the guess"
+    )

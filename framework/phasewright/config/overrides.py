@@ -1,5 +1,6 @@
 """Overrides of single values: which keys they may add, and which units they keep."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,7 +14,8 @@ from phasewright.mission.units import written_unit
 
 # Where any name is valid, so that a misspelt one would quietly define something new.
 _NAMED_IN_MISSION = {"constants", "parameters", "tables", "phases", "links", "constraints", "cost"}
-_NAMED_IN_PHASE = {"integrals", "cost"}
+_NAMED_IN_PHASE = {"integrals", "cost", "outputs"}
+_SIDES = ("min", "max")
 
 
 def apply_override(tree: Tree, override: Override) -> list[str]:
@@ -48,6 +50,9 @@ def _find_key(tree: Tree, text: str, typed: str) -> Key:
     key: Key = ()
     for name in text.split("."):
         parent = tree.get(key)
+        if isinstance(parent, str) and name not in _SIDES and re.fullmatch(r"\$\{[^:${}]+\}", parent):
+            remedy = f"Override {parent[2:-1]}.{text.removeprefix(dotted(key))[1:]}, which changes both."
+            raise InputError(Mistake(dotted(key), f"This only refers to {parent[2:-1]}.", remedy, typed))
         if not isinstance(parent, list):
             key = (*key, name)
         elif name.isdecimal() and int(name) < len(parent):
@@ -95,7 +100,7 @@ def _unknown(tree: Tree, key: Key, typed: str, can_add: bool = False) -> Mistake
 
 def _with_kept_unit(tree: Tree, key: Key, value: Any) -> Any:
     old = tree.get(key)
-    if old is ABSENT and key[-1] in ("min", "max") and not isinstance(tree.get(key[:-1]), dict):
+    if old is ABSENT and key[-1] in _SIDES and not isinstance(tree.get(key[:-1]), dict):
         old = tree.get(key[:-1])  # an equality that becomes a range
     if key[-1] in ("description", "name") and len(key) == 2:
         return str(value)

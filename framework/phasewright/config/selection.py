@@ -33,7 +33,7 @@ def select(repository: Repository, config_name: str | None, overrides: list[Over
     unusable = {id(override): mistake for override in overrides if (mistake := _check(override, repository))}
     usable = [override for override in overrides if id(override) not in unusable]
     try:
-        choices = Overrides(reader, usable)
+        choices = _Choices(reader, usable)
         defaults, tree = _create_defaults_list(reader, config_name, choices, prepend_hydra=True, skip_missing=False)
     except RecursionError:
         remedy = "Take it out of the defaults list of the files that it includes."
@@ -42,6 +42,7 @@ def select(repository: Repository, config_name: str | None, overrides: list[Over
         cause = " ".join(str(error).partition("Config search path")[0].split())
         cause = cause.replace(f"mission/{FILE_OPTION}", repository.file.name if repository.file else "")
         raise InputError(Mistake("defaults", f"{cause.rstrip('.')}.", "Correct the defaults list.")) from None
+    choices.known_choices = choices.made
     typed = {override.get_key_element().lstrip("+~"): as_typed(override.input_line or "") for override in usable}
     return Selection(
         DefaultsList(defaults, tree, choices.config_overrides, choices),
@@ -60,6 +61,7 @@ class _Reader(CachingConfigRepository):
         self.unreadable: dict[str, Mistake] = {}
         self.latest = Origin()  # the defaults list that was read last
         self.reads = 0
+        self.interpolates = False
 
     def load_config(self, config_path: str) -> ConfigResult:
         self.reads += 1
@@ -74,10 +76,30 @@ class _Reader(CachingConfigRepository):
         if isinstance(result, ConfigFile) and result.defaults_list:
             self.latest = result.origin.below("defaults")
             for index, entry in enumerate(result.defaults_list):
+                self.interpolates |= "${" in str(getattr(entry, "value", getattr(entry, "path", "")))
                 vars(entry)["place"] = self.latest.below(index).place
                 if isinstance(entry, ConfigDefault) and entry.package is None and str(entry.path).startswith("."):
                     entry.package = ""  # Hydra would make keys of the dots in ../common
         return result or ConfigFile("", "", OmegaConf.create(), {"package": None})
+
+
+class _Choices(Overrides):
+    """For every file, Hydra makes a config of all choices so far, in case a defaults list interpolates one.
+
+    That takes seconds for a mission of many phases, so the choices are hidden until some entry does interpolate.
+    """
+
+    def __init__(self, reader: _Reader, overrides: list[Override]) -> None:
+        super().__init__(reader, overrides)
+        self._reader = reader
+        self.made = self.known_choices
+        reader.interpolates |= "${" in str(self.override_choices) + str(self.append_group_defaults)
+
+    def set_known_choice(self, default: InputDefault) -> None:
+        self.known_choices = self.made
+        super().set_known_choice(default)
+        if not self._reader.interpolates:
+            self.known_choices = {}
 
 
 def _check(override: Override, repository: Repository) -> Mistake | None:
@@ -130,7 +152,8 @@ def _group_remedy(group: str, reader: _Reader) -> str:
 
 
 def _unused(choices: Overrides, typed: dict[str, str]) -> Iterator[Mistake]:
-    unused = [key for key, use in (*choices.override_metadata.items(), *choices.deletions.items()) if not use.used]
+    unused = [key for key, use in choices.override_metadata.items() if not use.used]
+    unused += [key for key, deletion in choices.deletions.items() if not deletion.used]
     for key in unused:
         group = key.partition("@")[0]
         chosen = choices.known_choices_per_group.get(group, ())
