@@ -8,16 +8,13 @@ from typing import Any
 from hydra._internal.callbacks import Callbacks
 from hydra.core.utils import run_job
 from hydra.types import HydraContext
-from omegaconf import DictConfig
-from omegaconf.errors import OmegaConfBaseException
 
-from phasewright.cli.directory import claim
+from phasewright.cli.directory import claim, hydra_setting
 from phasewright.cli.job import Job, provenance
 from phasewright.cli.references import read_start
 from phasewright.cli.tracker import Tracker, shown
 from phasewright.config.accept import accept
 from phasewright.config.command_line import CommandLine
-from phasewright.mission.errors import InputError, Mistake
 from phasewright.reporting.console import print_line, print_pass, print_summary
 from phasewright.reporting.stored import RESULT
 from phasewright.tracking.location import locate_store
@@ -57,14 +54,6 @@ def run_single(command: CommandLine, tracker: Tracker) -> int:
         print_line("\nResults: ", (str(shown(directory)), "bold"))
         tracker.finish(directory, hurry=code == INTERRUPTED)
     return code
-
-
-def hydra_setting(config: DictConfig, group: str, name: str) -> str:
-    try:
-        return str(config.hydra[group][name])
-    except OmegaConfBaseException as error:
-        cause = f"This cannot be worked out: {str(error).splitlines()[0]}."
-        raise InputError(Mistake(f"hydra.{group}.{name}", cause, "Correct it, or write the path itself.")) from None
 
 
 def _perform(job: Job, start: Mapping[str, Any] | None) -> int:

@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +53,7 @@ class Store:
             raise InputError(Mistake("", "This job has not ended.", "Wait, or run its sweep again.", str(directory)))
         sweep = records.sweep_around(directory)
         with self._lock:
-            return self._log_run(run, self._parent(*sweep) if sweep else None)
+            return self._log_run(run, *((self._parent(*sweep), sweep[1].mission) if sweep else ()))
 
     def download(self, run_id: str, directory: Path) -> Path:
         self._client.get_run(run_id)
@@ -62,8 +63,9 @@ class Store:
         """The jobs of a sweep, in the order in which they started."""
         return [child.info.run_id for child in self._children(run_id)]
 
-    def _log_run(self, run: StoredRun, parent: str | None) -> str:
+    def _log_run(self, run: StoredRun, parent: str | None = None, experiment: str = "unknown") -> str:
         entry = run_entry(run)
+        entry = replace(entry, experiment=entry.experiment or experiment)  # a job may be refused for its mission
         if entry.id not in self._run_ids:
             info = self._find_or_create(entry, parent)
             if run.result.get("mlflow_run_id") != info.run_id:
@@ -82,7 +84,7 @@ class Store:
         jobs = [job for job in found if job and job.status != records.RUNNING]
         for job in jobs:
             with self._lock:
-                self._log_run(job, parent)
+                self._log_run(job, parent, record.mission)
         with self._lock:
             self._keep_children(parent, {self._run_ids[identity(job)] for job in jobs})
             self._fill(parent, sweep_entry(directory, record, jobs))

@@ -12,7 +12,7 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 _PAUSE_AFTER_FAILURE_S = 30
 
@@ -42,6 +42,12 @@ class Uploader:
         """Upload this soon if the store answers. Only `finish` says how it went."""
         self._tell("send", str(directory))
 
+    def catch_up(self) -> None:
+        """Wait until all that was sent has been dealt with."""
+        assert self._process.stdout
+        self._tell("echo", "")
+        self._process.stdout.readline()
+
     def finish(self, directory: Path, patience_s: float | None = None) -> Receipt:
         """Upload whatever is missing of this run or sweep."""
         self._tell("finish", str(directory))
@@ -64,7 +70,7 @@ class Uploader:
             self._process.stdin.write(json.dumps([verb, argument]).encode() + b"\n")
 
 
-def _serve() -> Receipt:
+def _serve(answers: TextIO) -> Receipt:
     gc.disable()
     sys.modules["pandas"] = None  # type: ignore[assignment]  # MLflow works without it, and imports a third faster
     from phasewright.tracking.store import Store, describe
@@ -73,6 +79,9 @@ def _serve() -> Receipt:
     for verb, argument in map(json.loads, sys.stdin):
         if verb == "open":
             uri = argument
+        elif verb == "echo":
+            print(file=answers, flush=True)
+            continue
         elif verb == "send" and time.monotonic() < paused_until:
             continue
         try:
@@ -92,5 +101,5 @@ def _serve() -> Receipt:
 if __name__ == "__main__":
     answers, sys.stdout = sys.stdout, sys.stderr
     with suppress(OSError):
-        print(json.dumps(_serve()), file=answers, flush=True)
+        print(json.dumps(_serve(answers)), file=answers, flush=True)
     os._exit(0)  # unloading MLflow takes a third of a second

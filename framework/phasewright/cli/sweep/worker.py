@@ -1,0 +1,102 @@
+"""One job of a sweep, in whatever process and on whatever machine the launcher chose."""
+
+import signal
+import time
+import traceback
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig, read_write
+
+from phasewright.cli.directory import claim
+from phasewright.cli.job import Job, fingerprint
+from phasewright.cli.references import read_start
+from phasewright.cli.sweep.plan import Plan, Planned
+from phasewright.config.accept import Accepted, accept
+from phasewright.config.interpolation import composition_of, escape
+from phasewright.config.loader import MissionLoader
+from phasewright.config.sources import Repository
+from phasewright.mission.errors import InputError
+from phasewright.reporting.stored import read_run
+from phasewright.tracking.location import locate_store
+from phasewright.tracking.records import RUNNING, UNSOLVED, write_unsolved
+
+GRACE_S = 1.0  # what a job has to save its last iterate in, after Ctrl-C
+
+
+class Dispatcher(MissionLoader):
+    """Launchers number the jobs that they are given from 0, which will not do when only some are left to run.
+
+    So they are given each job's number in place of its overrides, and this loader looks them up.
+    """
+
+    def __init__(self, repository: Repository, plan: Plan) -> None:
+        super().__init__(repository)
+        self.plan = plan
+
+    def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
+        job = self.plan.jobs[int(sweep_overrides[0])]
+        config = super().load_sweep_config(master_config, list(job.overrides))
+        config.hydra.sweep.dir = escape(str(self.plan.directory))
+        config.hydra.sweep.subdir = escape(job.folder)
+        return config
+
+
+def work(plan: Plan, config: DictConfig) -> None:
+    """Hydra's task function. However the job ends, its directory says how."""
+    hydra: Any = HydraConfig.get()
+    planned = next(job for job in plan.jobs if job.folder == hydra.sweep.subdir)
+    with read_write(hydra):
+        hydra.job.num = planned.number
+    directory, extra = plan.directory_of(planned), plan.provenance(planned, time.time())
+
+    def note(status: str, message: str = "") -> None:
+        write_unsolved(directory, composition_of(config).name, status, message, extra)
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        note(RUNNING)
+        _solve(plan, planned, accept(config), extra)
+    except InputError as error:
+        note("refused", str(error))
+    except Exception as error:
+        traceback.print_exc()
+        note("lost", f"The job crashed with {type(error).__name__}: {error}")
+    except KeyboardInterrupt:
+        time.sleep(GRACE_S)  # joblib would kill the other workers at once
+        raise
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def own_start(accepted: Accepted, cwd: Path) -> Mapping[str, Any] | None:
+    uri = locate_store(accepted.tracking.uri, cwd=cwd)
+    return read_start(accepted.start_from, uri) if accepted.start_from else None
+
+
+def _solve(plan: Plan, planned: Planned, accepted: Accepted, extra: Mapping[str, Any]) -> None:
+    origin, start = accepted.start_from, own_start(accepted, Path(HydraConfig.get().runtime.cwd))
+    if accepted.sweep.warm_start:
+        origin, start = _nearest_start(plan, planned, accepted.mission.name) or (origin, start)
+    job = Job(
+        accepted, plan.directory_of(planned), {**extra, "start_from": origin, "fingerprint": fingerprint(accepted)}
+    )
+    claim(job.directory, accepted.mission)
+    solution = job.draw(job.solve(start))
+    job.save(solution)
+    (job.directory / UNSOLVED).unlink(missing_ok=True)
+    if solution.status == "interrupted":
+        raise KeyboardInterrupt
+
+
+def _nearest_start(plan: Plan, planned: Planned, mission: str) -> tuple[str, Mapping[str, Any]] | None:
+    for neighbour in plan.neighbours(planned):
+        if neighbour.values.get("mission") == planned.values.get("mission"):
+            with suppress(InputError):  # it has no result yet
+                run = read_run(plan.directory_of(neighbour))
+                if run.status == "optimal" and run.mission == mission:
+                    return str(run.directory), run.restart()
+    return None
