@@ -34,11 +34,11 @@ sounding_rocket:
   source: Betts
   derivation: yapss's example with a phase for each of the three arcs, 18550.8719 ft
 dynamic_soaring:
-  cost: 0.0635866
-  accuracy: 1.0e-6
+  cost: 0.06358704
+  accuracy: 2.0e-7
   kind: path-constrained
   source: Zhao
-  derivation: yapss's example on 300 nodes
+  derivation: yapss on 1200 Gauss nodes; its example, on 250 nodes, is 8e-6 too good
 orbiter_entry:
   cost: -30.62547
   accuracy: 2.0e-7
