@@ -89,4 +89,4 @@ def _ascent(flight: Flight) -> Vector:
     """A way to orbit from anywhere: nearly up at rest, and along the velocity once that is fast enough to stay up."""
     velocity = flight.inertial_velocity
     shortfall = ca.fmax(0, ca.sqrt(flight.planet.mu / flight.distance) - length(velocity))
-    return unit(velocity + 0.2 * shortfall * flight.up)
+    return unit(velocity + 0.14 * shortfall * flight.up)
