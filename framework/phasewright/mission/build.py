@@ -105,6 +105,10 @@ def _read_phases(context: Context, spec: MissionSpec) -> dict[str, Draft]:
 
 def _check_whole(context: Context, spec: MissionSpec, drafts: Mapping[str, Draft]) -> None:
     findings = context.findings
+    if not spec.phases:
+        with findings.at(("phases",)):
+            raise findings.incomplete(("phases",), "This is empty.", "Give the mission at least one phase.")
+        return
     if not spec.cost and not any(phase.cost for phase in spec.phases.values()) and not _may_hide_cost(findings):
         remedy = "Add a `cost` to a phase, such as `cost: {time: {final: t}}`, or to the mission."
         findings.refuse(("cost",), "The mission has no cost.", remedy)

@@ -135,7 +135,9 @@ class Context:
             dimension = operand.unit.dimension if operand.unit else NUMBER
             return ca.SX(operand.value), Measure(dimension, operand.unit is None, operand.value)
         if meaning := scope.names.get(operand.name):
-            return self.symbol(meaning.symbol), Measure(meaning.dimension, False, self.constants.get(operand.name))
+            is_temperature = bool(meaning.unit and meaning.unit.offset)
+            measure = Measure(meaning.dimension, False, self.constants.get(meaning.symbol), is_temperature)
+            return self.symbol(meaning.symbol), measure
         if operand.name in NUMBERS:
             return ca.SX(NUMBERS[operand.name]), Measure(NUMBER, True, NUMBERS[operand.name])
         if operand.name in self.tables:

@@ -51,10 +51,13 @@ class Measure:
     dimension: Dimension | None = None
     is_literal: bool = False  # made of bare numbers: a pure factor in a product, but anything in a sum
     value: float | None = None  # if it never changes, which an exponent must not
+    is_temperature: bool = False  # written in °C or °F, and so counted from absolute zero
 
 
 def combine(operation: str, operands: list[Measure], clashes: list[str]) -> Dimension | None:
     """The dimension of an operation's result, or None if unknown. Adds to `clashes` where operands disagree."""
+    if operation == "+" and all(operand.is_temperature for operand in operands):
+        clashes.append("adds two temperatures, each counted from absolute zero: write a difference in K")
     if operation in _ALIKE:
         result = _common([operand.dimension for operand in operands if not operand.is_literal], clashes)
         return NUMBER if operation == "atan2" else result

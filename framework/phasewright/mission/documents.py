@@ -117,12 +117,12 @@ class _Reader:
         if node is None:
             return None
         self._spend(len(key))
+        if str(node.tag).startswith("!") or "python/" in str(node.tag):
+            self._refuse(node, key, f"The YAML tag {quoted(node.tag)} is not supported.", "Write a plain value.")
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, key)
         if isinstance(node, yaml.SequenceNode):
             return self._list(node, key)
-        if node.tag.startswith("!") or "python/" in node.tag:
-            self._refuse(node, key, f"The YAML tag {quoted(node.tag)} is not supported.", "Write a plain value.")
         return _scalar(node.value) if _is_plain(node) else node.value
 
     def _list(self, node: yaml.Node, key: Key) -> list[Any]:
@@ -143,7 +143,7 @@ class _Reader:
         own: dict[str, tuple[yaml.Node, yaml.Node]] = {}
         for label, value in self._pairs(node, key):
             self._spend(depth)
-            if (name := label.value.strip()) == "<<":
+            if (name := label.value.strip()) == "<<" and _is_plain(label):
                 for source in value.value if isinstance(value, yaml.SequenceNode) else [value]:
                     if isinstance(source, yaml.MappingNode):
                         merged = self._entries(source, key, depth + 1) | merged

@@ -48,12 +48,12 @@ _NEGATE = Call("negate", 1)
 
 
 def parse(written: str | float, names: Container[str] = (), is_value: bool = True) -> Expression:
-    if not isinstance(written, str):
-        return Expression(str(written), (Number(float(written)),))
-    if len(written) > caps.EXPRESSION_LENGTH:
+    if isinstance(written, float):
+        return Expression(str(written), (Number(written),))
+    if len(str(written)) > caps.EXPRESSION_LENGTH:
         cause = f"The expression is longer than the limit of {caps.EXPRESSION_LENGTH:,} characters."
         raise Refusal(cause, "Split it into outputs or constants.")
-    text = plain_signs(written)
+    text = plain_signs(str(written))
     expression = Expression(text, _Parser(text, list(tokenize(text, names, is_value))).steps())
     return _with_temperature(expression)
 

@@ -36,14 +36,16 @@ def _check(name: str, value: str | float) -> None:
     if name in _AVAILABLE and str(value).lower() not in _AVAILABLE[name]:
         cause = f"{quoted(value)} is not available in this build of IPOPT."
         raise Refusal(cause, f"Choose from: {', '.join(_AVAILABLE[name])}.")
+    if value == value and _ask({name: value}) is not None:  # a NaN passes IPOPT's own range checks
+        return
     entry = _manual().get(name.removeprefix("resto."))
     if entry is None:
-        raise Refusal(f"{quoted(name)} is not an option of IPOPT.", did_you_mean(name, _manual()))
+        remedy = did_you_mean(name, _manual())
+        raise Refusal(f"{quoted(name)} is not an option of IPOPT.", remedy if "?" in remedy else "See IPOPT's manual.")
     choices = re.findall(r"^ +- (\S+)", entry, re.MULTILINE)
-    if isinstance(value, str) != bool(choices) or value != value or _ask({name: value}) is None:
-        limits = " ".join(re.sub(r"\(.*\)", name, entry.split("\n")[0]).split())
-        remedy = did_you_mean(str(value), choices) if choices else f"Give a number with {limits}."
-        raise Refusal(f"IPOPT does not accept {quoted(value)} for {name}.", remedy)
+    limits = " ".join(re.sub(r"\(.*\)", name, entry.split("\n")[0]).split())
+    remedy = did_you_mean(str(value), choices) if choices else f"Give a number with {limits}."
+    raise Refusal(f"IPOPT does not accept {quoted(value)} for {name}.", remedy)
 
 
 @cache

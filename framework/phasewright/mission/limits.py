@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 from phasewright.mission.context import Context
 from phasewright.mission.findings import Findings, Key, Refusal, dotted, quoted
 from phasewright.mission.formula import Formula
 from phasewright.mission.model import DisplayUnit, Limit, Sense
 from phasewright.mission.schema import ConstraintSpec, RangeSpec
-from phasewright.mission.values import Subject, read_value
+from phasewright.mission.values import Subject, Value, read_value
 
 _ROUNDING = 1e-12  # relative: 12 in and 1 ft may differ in their last digit
 
@@ -46,10 +47,11 @@ def read_limit(
     on_path: bool = False,
     wraps: bool = False,
 ) -> list[Side]:
-    sides = []
+    sides, values = [], []
     for sense, (place, written) in written_sides(spec, key).items():
         with context.findings.at(place):
             value = read_value(context, place, written, subject)
+            values.append(value)
             bound = value.reading.formula
             is_off = value.is_fixed or any(math.isinf(context.constants.get(name, 0)) for name in bound.names)
             if math.isinf(value.number) and is_off:
@@ -60,9 +62,18 @@ def read_limit(
             shown = unit.display if unit else DisplayUnit()
             limit = new_limit(key, subject.name, formula, sense, bound, shown, on_path)
             sides.append(Side(place, limit, value.number if value.is_fixed else None))
+    _warn_of_one_unit(context.findings, key, values)
     if wraps and len(sides) == 2 and _exceeds(*sides):
         sides[1] = _turned(context, sides[1], sides[0])
     return sides if check_overlap(context.findings, sides, sides) else []
+
+
+def _warn_of_one_unit(findings: Findings, key: Key, values: list[Value]) -> None:
+    for bare, other in permutations(values, 2):
+        unit = other.reading.unit
+        if bare.reading.is_bare and 0 < abs(bare.number) < math.inf and unit and not unit.is_si:
+            text = quoted(bare.reading.formula.text)
+            findings.warn(key, f"{text} has no unit, so it is read as SI, while the other side is in {unit.text}.")
 
 
 def new_limit(

@@ -23,6 +23,7 @@ class Motion:
     kinds: dict[str, str] = field(default_factory=dict)  # every name taken -> what it is: "a state"
     meanings: dict[str, Meaning] = field(default_factory=dict)  # `t`, states, controls and outputs
     units: dict[str, Unit] = field(default_factory=dict)  # declared, by the mission or else by a plugin
+    implied: dict[str, Unit] = field(default_factory=dict)  # in SI, for names whose limits alone have a unit
     rates: dict[str, Formula] = field(default_factory=dict)
     outputs: dict[str, Formula] = field(default_factory=dict)
     variables: dict[str, Variable] = field(default_factory=dict)  # what a plugin says of its names

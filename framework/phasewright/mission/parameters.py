@@ -4,16 +4,12 @@ import math
 from collections.abc import Mapping
 
 from phasewright.mission.context import Context, Meaning
-from phasewright.mission.expressions import parse
-from phasewright.mission.findings import Refusal
 from phasewright.mission.formula import Formula
 from phasewright.mission.limits import read_limit, span
 from phasewright.mission.model import Limit
 from phasewright.mission.names import check_name
 from phasewright.mission.schema import ParameterSpec
-from phasewright.mission.tokens import Name
-from phasewright.mission.units import Unit
-from phasewright.mission.values import Subject, read_finite
+from phasewright.mission.values import Subject, first_unit, read_finite
 
 
 def read_parameters(
@@ -24,7 +20,7 @@ def read_parameters(
     for name, spec in specs.items():
         with context.findings.at(("parameters", name), defines=name):
             check_name(name, dict.fromkeys(context.constants, "a constant"))
-            written = _written_unit(context, spec)
+            written = first_unit(context, (spec.guess, spec.max, spec.min))
             unit = context.units.get(name, written)
             context.shared[name] = Meaning(name, unit.dimension if unit else None, written)
             context.typical[name] = 1.0
@@ -41,18 +37,6 @@ def read_parameters(
         guess = guesses[name]
         context.typical[name] = _within(*span(sides)) if guess is None else guess
     return guesses, limits
-
-
-def _written_unit(context: Context, spec: ParameterSpec) -> Unit | None:
-    for written in (spec.guess, spec.max, spec.min):
-        try:
-            sole = parse(written or 0, context.shared).sole_operand
-        except Refusal:
-            continue  # reported when the value itself is read
-        source = context.shared.get(sole.name) if isinstance(sole, Name) else sole
-        if source and source.unit:
-            return source.unit
-    return None
 
 
 def _within(low: float, high: float) -> float:

@@ -7,11 +7,12 @@ from phasewright.mission.context import Context, Meaning
 from phasewright.mission.dimensions import TIME
 from phasewright.mission.findings import Key, Refusal, quoted
 from phasewright.mission.formula import Formula
+from phasewright.mission.limits import written_sides
 from phasewright.mission.model import Phase
 from phasewright.mission.motion import Motion, declare_inline, read_outputs, read_rates
 from phasewright.mission.plugins import read_plugin
 from phasewright.mission.schema import InlineSpec, MeshSpec, PhaseSpec
-from phasewright.mission.values import Subject, read_finite
+from phasewright.mission.values import Subject, first_unit, read_finite
 
 
 @dataclass
@@ -62,7 +63,7 @@ class Draft:
             suggest=motion.suggest,
             intervals=mesh.intervals,
             degree=mesh.degree,
-            units={name: unit.display for name, unit in (context.time_unit() | motion.units).items()},
+            units={name: unit.display for name, unit in (context.time_unit() | motion.implied | motion.units).items()},
             wrapping=frozenset(name for name, variable in motion.variables.items() if variable.wraps),
             zero_when={name: variable.zero_when for name, variable in motion.variables.items() if variable.zero_when},
         )
@@ -73,6 +74,7 @@ def read_phase(context: Context, name: str, spec: PhaseSpec) -> Draft:
     key, dynamics = (*draft.key, "dynamics"), spec.dynamics
     if isinstance(dynamics, InlineSpec):
         declare_inline(context, key, dynamics, draft.motion)
+        _imply_units(context, draft)
     else:
         read_plugin(context, key, dynamics, draft.motion)
     outputs: dict[Key, str | float] = {(*key, "outputs", output): text for output, text in dynamics.outputs.items()}
@@ -83,6 +85,17 @@ def read_phase(context: Context, name: str, spec: PhaseSpec) -> Draft:
     _read_integrals(context, draft)
     _read_guess(context, draft, spec.guess)
     return draft
+
+
+def _imply_units(context: Context, draft: Draft) -> None:
+    """A state or control that is limited to `2 ft` is a length, even with no entry under `units`."""
+    motion, spec = draft.motion, draft.spec
+    for name in (*motion.named("a state"), *motion.named("a control")):
+        limits = [section[name] for section in (spec.initial, spec.final, spec.bounds) if name in section]
+        values = [written for limit in limits for _, written in written_sides(limit, ()).values()]
+        if name not in motion.units and (unit := first_unit(context, values)):
+            motion.implied[name] = unit.in_si()
+            motion.meanings[name] = Meaning(name, unit.dimension)
 
 
 def _read_integrals(context: Context, draft: Draft) -> None:

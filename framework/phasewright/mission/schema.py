@@ -1,6 +1,5 @@
 """The shape of a mission file. Its descriptions become the help that editors show."""
 
-import sys
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, PlainValidator, Tag, WithJsonSchema
@@ -11,7 +10,13 @@ from phasewright.mission.settings import Settings
 def _value(given: Any) -> str | float:
     if isinstance(given, bool) or not isinstance(given, str | int | float):
         raise ValueError("a number, a quantity or an expression")
-    return str(given) if isinstance(given, int) and abs(given) > sys.float_info.max else given
+    return given
+
+
+def _equality(given: Any) -> str | float:
+    if isinstance(given, list):
+        raise ValueError("one value, or {min: ..., max: ...}")
+    return _value(given)
 
 
 def _word(given: Any) -> str:
@@ -27,6 +32,7 @@ def _either(is_first: Any, first: Any, second: Any) -> Any:
 
 
 Value = Annotated[str | float, PlainValidator(_value), WithJsonSchema({"type": ["number", "string"]})]
+Equality = Annotated[Value, PlainValidator(_equality), WithJsonSchema({"type": ["number", "string"]})]
 Word = Annotated[str, PlainValidator(_word), WithJsonSchema({"type": ["string", "integer"]})]
 
 
@@ -79,7 +85,7 @@ class MeshSpec(Section):
     degree: int | None = Field(None, ge=1, le=20, description="Nodes in each of them")
 
 
-LimitSpec: Any = _either(lambda given: isinstance(given, dict), RangeSpec, Value)
+LimitSpec: Any = _either(lambda given: isinstance(given, dict), RangeSpec, Equality)
 GuessSpec: Any = _either(lambda given: isinstance(given, list), Annotated[list[Value], Field(min_length=1)], Value)
 DynamicsSpec: Any = _either(lambda given: isinstance(given, dict) and "_target_" in given, PluginSpec, InlineSpec)
 InputsSpec: Any = _either(lambda given: isinstance(given, dict), dict[str, list[Value]], list[Word])
@@ -120,7 +126,7 @@ class MissionSpec(Section):
     parameters: dict[str, ParameterSpec] = Field({}, description="Numbers the optimiser chooses")
     tables: dict[str, TableSpec] = Field({}, description="Gridded tables, called like functions")
     units: dict[str, Word] = Field({}, description="Name: the unit to show it in")
-    phases: dict[str, PhaseSpec] = Field(min_length=1, description="The stretches of the trajectory")
+    phases: dict[str, PhaseSpec] = Field(description="The stretches of the trajectory")
     links: dict[str, LinkSpec] = Field({}, description="How phases are joined")
     constraints: dict[str, ConstraintSpec] = Field({}, description="Limits over phase ends")
     cost: dict[str, CostSpec] = Field({}, description="Terms of the cost over phase ends; it is minimised")
@@ -136,6 +142,8 @@ def json_schema() -> dict[str, Any]:
     schema = MissionFile.model_json_schema()
     for section in (schema, *schema["$defs"].values()):
         _loosen(section)
+    # A model's `_target_` may come from the `defaults`, but inline dynamics must not pass for its settings.
+    schema["$defs"]["PluginSpec"]["dependentRequired"] = {"states": ["_target_"], "controls": ["_target_"]}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "Phasewright mission"}
 
 

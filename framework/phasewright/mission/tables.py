@@ -39,7 +39,7 @@ def read_tables(context: Context, specs: Mapping[str, TableSpec]) -> dict[str, s
                 inputs, output = _gridded(*read_columns(path, [*spec.inputs, spec.output]), path)
                 copies[name] = _register(context.files, path)
             _check_grids(inputs, output)
-            context.tables[name] = Spline(inputs, output, degree=3 if spec.method == "cubic" else 1)
+            context.tables[name] = Spline(inputs, output, spec.method)
     return copies
 
 

@@ -20,6 +20,7 @@ POWER = r"(?: ?(?:\^|\*\*) ?(?:[-+]?[0-9]+(?:\.[0-9]+)?|\([-+]?[0-9]+(?:\.[0-9]+
 _FACTOR = re.compile(rf"(?P<joint> ?[*/] ?| |^)(?:(?P<word>{WORD}|1)|\((?P<group>[^()]+)\))(?P<power>{POWER})?")
 _QUANTITY = re.compile(rf"[-+]? ?(?:{NUMERAL}|inf(?= )) ?(?P<unit>[^\W\d].*|[°%].*|(?<= )1/.*|/ ?(?:s|min|h|day)\b.*)")
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_DERIVED = {"kg*m/s^2": "N", "kg/m/s^2": "Pa", "kg*m^2/s^3": "W", "kg/s^3": "W/m^2"}
 _LABELS = {"°": "deg", "degC": "°C", "degF": "°F", "percent": "%"}
 
 
@@ -41,6 +42,13 @@ class Unit:
         label = re.sub(r"(?<=[a-z])([23])\b", r"^\1", re.sub(r" ?([*/^]) ?", r"\1", label))
         label = re.sub(r"\^(-?\d+)(?![.\d])", lambda power: power[1].translate(_RAISED), label)
         return DisplayUnit("" if label == "1" else label.replace("*", "·"), self.factor, self.offset)
+
+    def in_si(self) -> "Unit":
+        """The SI unit of the same kind."""
+        text = _DERIVED.get(str(self.dimension), str(self.dimension))
+        if self.radians == 1:
+            text = f"rad*{text}".replace("*1", "")
+        return Unit(text, 1.0, self.dimension, 0.0, self.radians)
 
     def to_si(self, number: Any) -> Any:
         return number * self.factor + self.offset

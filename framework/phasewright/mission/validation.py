@@ -40,7 +40,8 @@ def validate(model: type[Model], data: Any, findings: Findings) -> Model | None:
         try:
             return model.model_validate(data)
         except ValidationError as failure:
-            errors = [(_key_of(error, data), error) for error in failure.errors(include_url=False)]
+            # One for each key, although a union fails once for each of its forms.
+            errors = {_key_of(error, data): error for error in failure.errors(include_url=False)}.items()
         misspelt = {
             (*key[:-1], guess)
             for key, error in errors
@@ -115,7 +116,11 @@ def _explain(error: Any, model: type[BaseModel]) -> tuple[str, str]:
     if kind == "too_short":
         return "This is empty.", "Give it at least one item."
     found = {dict: "A mapping", list: "A list"}.get(type(given), quoted(given))
-    wanted = _WANTED.get(kind) or error["msg"].removeprefix("Value error, ").removeprefix("Input should be ")
+    wanted = (
+        _WANTED.get(kind)
+        or error["msg"].removeprefix("Value error, ").removeprefix("Input should be ").split(", unable")[0]
+    )
     if kind == "model_type":
         wanted = f"a mapping with the keys {', '.join(_fields_at(model, location))}"
+        wanted += ", or a config group named in the `defaults` list" if "dynamics" in location[2:3] else ""
     return f"{found} is not allowed here.", f"It must be {wanted}."

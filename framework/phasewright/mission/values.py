@@ -2,16 +2,20 @@
 
 import math
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from phasewright.mission.context import Context, Meaning, Reading, Scope
-from phasewright.mission.dimensions import MASS, Dimension
+from phasewright.mission.dimensions import Dimension
 from phasewright.mission.expressions import Expression, parse
 from phasewright.mission.findings import Key, Refusal, quoted
 from phasewright.mission.formula import Formula
 from phasewright.mission.names import check_name, in_order
+from phasewright.mission.tokens import Name
 from phasewright.mission.units import Unit
+
+_FOR_G = "Write g0 for standard gravity, gram for a mass, or no unit for a load factor."
 
 
 @dataclass(frozen=True)
@@ -56,19 +60,18 @@ def check_fit(context: Context, key: Key, reading: Reading, subject: Subject, nu
     text, declared, written = quoted(reading.formula.text), subject.unit, reading.unit
     expected = declared.dimension if declared else subject.dimension
     if declared and reading.is_bare and not declared.is_si and number and math.isfinite(number):
-        si_unit = _si_unit(declared)
+        si_unit = declared.in_si().text if declared.in_si().text != "1" else "m/m"
         where = f" in the constant '{reading.formula.names[0]}'" if reading.formula.names else ""
         raise Refusal(
             f"{text} has no unit, and {subject.name} is shown in {declared.text}.",
             f"Write '{number:.12g} {declared.text}'{where}, or '{number:.12g} {si_unit}' if you mean SI "
             f"({declared.display.show(number)}).",
         )
-    if written and written.text == "g" and expected != MASS and key[0] != "constants":
-        remedy = "Write g0 for standard gravity, gram for a mass, or no unit for a load factor."
-        raise Refusal(f"In {text}, g would mean grams.", remedy)
+    if written and written.text == "g" and not declared and key[0] == "phases":
+        raise Refusal(f"In {text}, g would mean grams.", _FOR_G)
     if declared and written and written.dimension != declared.dimension:
-        cause = f"{text} is {written.dimension.describe()}, but {subject.name} is shown in {declared.text}."
-        raise Refusal(cause, f"Give it in {declared.text} or another unit of that kind.")
+        cause = f"{text} is {written.dimension.describe()}, but {subject.name} is {declared.dimension.describe()}."
+        raise Refusal(cause, _FOR_G if written.text == "g" else f"Give it in {declared.text} or a unit of that kind.")
     if declared and written and declared.radians != written.radians and "Hz" in declared.text + written.text:
         raise Refusal(f"{text} and {declared.text} could differ by a factor of 2 pi.", "Use rad/s, rev/s or rpm.")
     if expected and reading.dimension and reading.dimension != expected:
@@ -77,11 +80,15 @@ def check_fit(context: Context, key: Key, reading: Reading, subject: Subject, nu
         )
 
 
-def _si_unit(unit: Unit) -> str:
-    text = str(unit.dimension)
-    if unit.radians != 1:
-        return text if text != "1" else "m/m"
-    return "rad" + text[1:] if text.startswith("1") else f"rad*{text}"
+def first_unit(context: Context, values: Iterable[str | float | None]) -> Unit | None:
+    """The first unit that any of the values is written in, directly or through a constant."""
+    for written in values:
+        with suppress(Refusal):  # reported when the value itself is read
+            sole = parse(written or 0, context.shared).sole_operand
+            source = context.shared.get(sole.name) if isinstance(sole, Name) else sole
+            if source and source.unit:
+                return source.unit
+    return None
 
 
 def read_constants(

@@ -1,0 +1,178 @@
+"""Tables: how they are read, and the function they become."""
+
+import itertools
+import math
+import shutil
+
+import casadi as ca
+import numpy as np
+import pytest
+from scipy.interpolate import CubicSpline, RegularGridInterpolator
+
+from mission.helpers import CLOCK, build, the_mistake
+from phasewright.mission.build import build_mission
+from phasewright.mission.documents import dump_document, read_document
+
+POLAR = "attack [deg],mach,cd\n0,0.5,0.1\n0,2,0.2\n10,0.5,0.3\n10,2,0.45\n"
+FROM_FILE = {"file": "polar.csv", "inputs": ["attack", "mach"], "output": "cd"}
+
+
+def function(table, folder=None):
+    """The table's value, gradient and Hessian, as the solver gets them."""
+    names = list("abc"[: len(table["inputs"])])
+    changes = {"tables.f": table, "run.dynamics.controls": names, "run.dynamics.states.x": f"f({', '.join(names)})"}
+    rate = build(changes, folder, CLOCK).phases["run"].rates["x"]
+    point = ca.SX.sym("point", len(names))
+    value = rate(dict(zip(names, ca.vertsplit(point), strict=True)))
+    derivatives = ca.Function("f", [point], [value, *ca.hessian(value, point)[::-1]])
+    return lambda *at: [result.full().squeeze()[()] for result in derivatives(list(at))]
+
+
+def sampled(formula, *grids, **options):
+    values = formula(*np.meshgrid(*map(np.array, grids), indexing="ij"))
+    return {"inputs": dict(zip("abc", grids, strict=False)), "output": values.tolist(), **options}
+
+
+def test_a_cubic_in_three_inputs_is_reproduced_with_its_derivatives():
+    f = function(sampled(lambda a, b, c: a**3 * b**2 + a * c, [4, 0, 1, 2.5, 3], [-1, 0, 2], [0, 5]))
+    a, b, c = 1.7, 0.6, 2.2
+    value, gradient, hessian = f(a, b, c)
+    assert value == pytest.approx(a**3 * b**2 + a * c)
+    assert gradient == pytest.approx([3 * a**2 * b**2 + c, 2 * a**3 * b, a])
+    expected = [[6 * a * b**2, 6 * a**2 * b, 1], [6 * a**2 * b, 2 * a**3, 0], [1, 0, 0]]
+    assert hessian == pytest.approx(np.array(expected), abs=1e-10)
+
+
+def test_the_default_is_scipys_cubic_spline_on_and_between_the_points():
+    grid = [0, 1, 1.5, 3, 4, 7, 8]
+    f, spline = function(sampled(np.cos, grid)), CubicSpline(grid, np.cos(grid))
+    for x in np.arange(0, 8.1, 0.25):
+        assert f(x) == pytest.approx([float(spline(x, order)) for order in range(3)], abs=1e-10)
+
+
+def test_linear_is_bilinear_on_and_between_the_points():
+    grids = [0, 1, 3, 4], [0, 2, 3]
+    table = sampled(lambda a, b: np.sin(a * b) + a, *grids, method="linear")
+    f, expected = function(table), RegularGridInterpolator(grids, table["output"])
+    for point in itertools.product(np.arange(0, 4.1, 0.5), np.arange(0, 3.1, 0.5)):
+        assert f(*point)[0] == pytest.approx(expected(point), abs=1e-12)
+    assert function(sampled(lambda a, b: a * b, *grids, method="linear"))(1, 1)[2].tolist() == [[0, 1], [1, 0]]
+    line = function(sampled(lambda a: 2 * a, [0, 1, 3], method="linear"))
+    assert [line(x)[1] for x in (0, 1, 3)] == pytest.approx([2, 2, 2])
+
+
+@pytest.mark.parametrize("method", ["cubic", "linear"])
+@pytest.mark.parametrize("grid", [[1, 2], [1, 2, 4], [1, 2, 3, 4], [1, 2, 2.5, 3, 5, 6]])
+def test_beyond_the_grid_it_is_smooth_and_bounded(grid, method):
+    f = function(sampled(np.sqrt, grid, method=method))
+    for edge in (grid[0], grid[-1]):
+        assert f(edge - 1e-8) == pytest.approx(f(edge + 1e-8), abs=1e-6)
+    for far in (-math.inf, -1e30, -3, 100, 1e30):
+        value, *derivatives = f(far)
+        assert 0.5 < value < 3 and derivatives == pytest.approx([0, 0], abs=1e-3)
+
+
+def test_a_table_of_zeros_is_zero():
+    assert not any(np.any(part) for part in function(sampled(lambda a, b: 0 * a, [0, 1, 2, 3], [0, 1]))(0.5, 0.5))
+
+
+def test_inline_values_may_have_units():
+    f = function({"inputs": {"height [km]": [0, 2]}, "output": [0, "4 kN"]})
+    assert f(500)[0] == pytest.approx(1000)
+
+
+def test_every_call_is_recorded():
+    table = {"inputs": {"a": [0, 4]}, "output": [1, 3]}
+    changes = {"tables.f": table, "constants.k": "f(2)", "run.dynamics.states.x": "f(x + 1)"}
+    mission = build(changes | {"cost.end": {"expr": "f(run.duration)"}}, base=CLOCK)
+    assert mission.constants["k"] == pytest.approx(2)
+    assert [(use.phase, use.argument.names, use.low, use.high) for use in mission.table_uses] == [
+        (None, (), 0, 4),
+        ("run", ("x",), 0, 4),
+        (None, ("run.duration",), 0, 4),
+    ]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        POLAR,
+        POLAR.encode("utf-16"),
+        POLAR.replace("deg", "°").replace("\n", "\r\n").encode("cp1252"),
+        "\ufeffsep=;\n" + POLAR.replace(",", ";").replace(".", ","),
+        POLAR.replace(",", "\t").replace(".", ","),
+        "# " + POLAR.replace(",", "   "),
+        "Polar, by mach\n\n" + POLAR.replace("\n", ",\n,,\n") + "# the end\n",
+        'note, CD ,"Mach", Attack (deg)\n"a, b",0.45,2,10\n,1E-1,.5,0\nx,0.3,0.5,+10\n,0.2,2.0,−0\n',
+    ],
+)
+def test_files_as_people_save_them(tmp_path, content):
+    (tmp_path / "polar.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    assert function(FROM_FILE, tmp_path)(math.radians(5), 1.25)[0] == pytest.approx(1.05 / 4)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (POLAR.replace("0,2,0.2\n", ""), "no row for attack = 0 deg, mach = 2"),
+        (POLAR + "0,2,0.7\n", "polar.csv:6: mission.tables.f: The point attack = 0 deg, mach = 2 is given twice"),
+        (POLAR.replace("0.3", "n/a"), "polar.csv:4: mission.tables.f: 'n/a' under 'cd' is not a number"),
+        (POLAR.replace("0.3", "nan"), "not a number"),
+        (POLAR.replace(",0.3", ""), "is empty"),
+        (POLAR.replace(".", ","), "semicolons"),
+        (POLAR.replace(",", ";").replace("0.3", "0,3"), "another decimal mark"),
+        ("attack;mach;cd\n0;1;1,200\n0;2;3\n1;1;3\n1;2;4\n", "decimals or thousands"),
+        (POLAR.replace("mach", "mch"), "Did you mean 'mch'"),
+        (POLAR.replace("deg", "dge"), "In the header"),
+        (POLAR.replace("cd", "cd,cd"), "More than one"),
+        (POLAR.partition("\n")[2], "no header"),
+        (POLAR.partition("\n")[0], "fewer than two"),
+        ("", "no header"),
+    ],
+)
+def test_a_flawed_file_is_refused(tmp_path, content, message):
+    (tmp_path / "polar.csv").write_text(content)
+    assert message in the_mistake({"tables.f": FROM_FILE, "run.outputs.drag": "f(tilt, 1)"}, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ("tables.f: {file: absent.csv, inputs: [a], output: b}", "no file"),
+        ("tables.f: {inputs: [a], output: [1, 2]}", "wholly"),
+        ("tables.f: {inputs: {a: [0, 1]}, output: [1, 2, 3]}", "does not fit"),
+        ("tables.f: {inputs: {a: [0, 1, 1]}, output: [1, 2, 3]}", "a = 1 is given twice"),
+        ("tables.f: {inputs: {a: [0, 5, 10 deg]}, output: [1, 2, 3]}", "each of them its unit"),
+        ("tables.f: {inputs: {a: [0, 1]}, output: [1, .inf]}", "not finite"),
+        ("tables.f: {inputs: {a: [0, 1]}, output: [1, top_speed]}", "cannot use constants"),
+        ("tables.f: {inputs: {a: [0, 1]}, output: [1, 2], method: spline}", "'cubic' or 'linear'"),
+        ("tables.f: {inputs: {a: [0], b: [0], c: [0], d: [0]}, output: [1]}", "1 to 3"),
+        ("tables.sin: {inputs: {a: [0, 1]}, output: [1, 2]}", "also a function"),
+        ("{tables.f: {inputs: {a: [0, 1]}, output: [1, 2]}, run.outputs.y: 'f(x, v)'}", "Call it as f(a)"),
+    ],
+)
+def test_a_flawed_table_is_refused(tmp_path, changes, message):
+    assert message in the_mistake(changes, tmp_path)
+
+
+def test_a_column_with_no_unit_gets_a_warning_if_its_name_is_not_shown_in_si():
+    (warning,) = build("tables.f: {inputs: {tilt: [0, 30]}, output: [1, 2]}").warnings
+    assert "'tilt [deg]'" in warning
+
+
+def test_a_mission_is_rebuilt_from_its_source_and_the_copies_of_its_files(tmp_path):
+    for name, top in (("one", 1), ("two", 2)):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "curve.csv").write_text(f"x,y\n0,0\n1,{top}\n")
+    tables = {"f": "curve.csv", "g": "../two/curve.csv", "h": str(tmp_path / "one" / "curve.csv")}
+    changes = {f"tables.{name}": {"file": file, "inputs": ["x"], "output": "y"} for name, file in tables.items()}
+    mission = build(changes | {"constants.sum": "f(1) + 10 * g(1) + 100 * h(1)"}, tmp_path / "one")
+
+    run = tmp_path / "run"
+    (run / "tables").mkdir(parents=True)
+    for copy, source in mission.files.items():
+        shutil.copy(source, run / copy)
+    (run / "mission.yaml").write_text(dump_document(mission.source))
+    again = build_mission(read_document(run / "mission.yaml").data, directory_of=lambda key: run)
+    assert again.constants["sum"] == pytest.approx(121)
+    assert len(again.files) == 2 and all(run in path.parents for path in again.files.values())
