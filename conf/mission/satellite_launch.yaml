@@ -90,6 +90,14 @@ phases:
     bounds: *above_ground
     cost:
       mass: {final: mass, weight: -1}
+    guess:
+      t: [first_burn, 900 s]
+      altitude: 200 km
+      longitude: [5 deg, 35 deg]
+      latitude: [28 deg, 20 deg]
+      speed: [5 km/s, 10 km/s]
+      climb: 0
+      heading: [90 deg, 110 deg]
 
 # Both variants have these names, so a phase after lift-off can change its variant.
 links:
