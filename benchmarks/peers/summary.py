@@ -1,0 +1,113 @@
+"""Tables, ratios and verdicts from the runs of a comparison."""
+
+import os
+import platform
+from collections.abc import Callable, Mapping
+from math import inf, isnan, nan
+from statistics import geometric_mean
+
+from harness.problems import PROBLEMS
+from harness.runs import Run
+from harness.tables import Target, for_all, header, number, row
+from peers.jobs import YAPSS_EXAMPLES
+
+Results = dict[str, dict[str, Run]]  # by problem, then by solver
+LABELS = {"phasewright": "Phasewright", "maptor": "MAPTOR", "yapss": "yapss"}
+PEERS = ("maptor", "yapss")
+SOLVED = ("optimal", "converged")
+START_UP_S = 3  # more than a peer takes to start and state its problem
+
+
+def describe_machine() -> str:
+    return f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def least_seconds(run: Run) -> float:
+    """The time to a solution, or for a run that gave up or was cut off, a time that it is known to exceed."""
+    if run.status == "capped":
+        return max(run.process_s - START_UP_S, 0) or nan
+    return run.solve_s if run.status in (*SOLVED, "unconverged") else nan
+
+
+def ratio(runs: Mapping[str, Run], peer: str, figure: Callable[[Run], float] = least_seconds) -> float:
+    """The peer's figure over Phasewright's, where both are known and neither solver failed."""
+    if not {"phasewright", peer} <= runs.keys() or runs["phasewright"].status != "optimal":
+        return nan
+    return nan if isnan(least_seconds(runs[peer])) else figure(runs[peer]) / figure(runs["phasewright"])
+
+
+def mean(ratios: list[float]) -> tuple[float, int]:
+    known = [each for each in ratios if not isnan(each)]
+    return geometric_mean(known) if known else nan, len(known)
+
+
+def cost_error(name: str, run: Run) -> float:
+    return inf if isnan(run.cost) else abs(PROBLEMS[name].error(run.cost))
+
+
+def targets(results: Results) -> list[Target]:
+    found = []
+    if both := {name: runs for name, runs in results.items() if {"phasewright", "maptor"} <= runs.keys()}:
+        speedup, count = mean([ratio(runs, "maptor") for runs in both.values()])
+        slow = {name: ratio(runs, "maptor") >= 10 for name, runs in both.items() if least_seconds(runs["maptor"]) > 5}
+        accurate = {
+            name: runs["phasewright"].status == "optimal"
+            and cost_error(name, runs["phasewright"]) <= max(1e-6, cost_error(name, runs["maptor"]))
+            for name, runs in both.items()
+        }
+        measured = f"{speedup:.1f} times, over {count} problems"
+        found += [
+            Target("10 times as fast as MAPTOR on the geometric mean", speedup >= 10, measured),
+            for_all("10 times as fast on each problem that takes MAPTOR more than 5 s", slow),
+            for_all("optimal, with a cost error no larger than MAPTOR's or 1e-6", accurate),
+        ]
+    for name in YAPSS_EXAMPLES:
+        if {"phasewright", "yapss"} <= (runs := results.get(name, {})).keys():
+            measured = f"{runs['phasewright'].solve_s:.2f} s against {runs['yapss'].solve_s:.2f} s"
+            found.append(Target(f"no slower than yapss's own example of {name}", ratio(runs, "yapss") >= 1, measured))
+    return found
+
+
+def tabulate(results: Results) -> str:
+    return "\n\n".join([describe_machine(), _overview(results), _means(results), _details(results)])
+
+
+def _overview(results: Results) -> str:
+    def seconds(run: Run) -> str:
+        if run.status == "capped":
+            return f"> {least_seconds(run):.0f}"
+        return number(run.solve_s, ".2f") + ("" if run.status in SOLVED else f" ({run.status})")
+
+    lines = [header("Problem", *(f"{label}, {what}" for what in ("s", "error") for label in LABELS.values()))]
+    for name, runs in results.items():
+        times = [seconds(runs[solver]) if solver in runs else "" for solver in LABELS]
+        errors = [
+            number(PROBLEMS[name].error(runs[solver].cost), "+.0e") if solver in runs else "" for solver in LABELS
+        ]
+        lines.append(row([name, *times, *errors]))
+    return "\n".join(lines)
+
+
+def _means(results: Results) -> str:
+    figures: dict[str, Callable[[Run], float]] = {
+        "Solve time": least_seconds,
+        "Solve time, where the peer converged": lambda run: run.solve_s if run.status in SOLVED else nan,
+        "Whole-process time": lambda run: run.process_s,
+        "Nodes": lambda run: run.nodes,
+        "Peak memory": lambda run: run.peak_mb,
+    }
+    lines = [header("Geometric mean of peer / Phasewright (problems)", *(LABELS[peer] for peer in PEERS))]
+    for title, figure in figures.items():
+        means = [mean([ratio(runs, peer, figure) for runs in results.values()]) for peer in PEERS]
+        lines.append(row([title, *(f"{number(value, '.2f')} ({count})" for value, count in means)]))
+    return "\n".join(lines)
+
+
+def _details(results: Results) -> str:
+    lines = [header("Problem", "Solver", "Status", "Solve, s", "Process, s", "Nodes", "Peak, MB", "Repeats")]
+    for name, runs in results.items():
+        for solver, run in runs.items():
+            times = [number(seconds, ".2f") for seconds in (run.solve_s, run.process_s)]
+            sizes = [number(size, ".0f") for size in (run.nodes, run.peak_mb)]
+            lines.append(row([name, LABELS[solver], run.status, *times, *sizes, run.repeats]))
+    return "\n".join(lines)
