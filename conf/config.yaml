@@ -3,6 +3,7 @@ defaults:
   - _self_
   - mesh: default
   - solver: default
+  - tracking: default
   - mission: null
   - override hydra/hydra_logging: none
   - override hydra/job_logging: none

@@ -70,7 +70,8 @@ def test_a_phase_swaps_its_dynamics(arguments):
         "drive@mission.phases.roll.dynamics=strng": "strong",
     }.items():
         (mistake,) = mistakes(*arguments, override)
-        assert (mistake.place, mistake.remedy) == (override, f"Did you mean '{meant}'?")
+        assert mistake.place == override
+        assert f"Did you mean '{meant}'?" in mistake.remedy
 
 
 def test_a_shipped_phase_swaps_its_variant():
@@ -88,6 +89,13 @@ def test_settings_stand_between_the_defaults_and_the_command_line():
     fine = load("mission.yaml", "mesh=fine").settings.mesh
     assert (fine.tolerance, fine.degree) == (1e-8, 7)
     assert load("mission.yaml", "mesh.tolerance=1e-5", "mesh=fine").settings.mesh.tolerance == 1e-5
+    assert load("mission.yaml", "mission.settings.mesh.degree=2").settings.mesh.degree == 2
+
+
+def test_a_mission_chooses_its_mesh_option():
+    write("cart.yaml", CART + "defaults: [override /mesh: fine]\n")
+    assert load("cart.yaml").settings.mesh.tolerance == 1e-8
+    assert load("cart.yaml", "mesh=coarse").settings.mesh.tolerance == 1e-4
 
 
 @pytest.mark.parametrize("text", ["Costs ${oc.env:HOME}", "An open ${ brace", r"A \${slash}", "???"])
@@ -148,6 +156,9 @@ def test_all_wrong_includes_come_at_once():
         ("defaults: [mesh: fine]", "Write '/mesh'"),
         ("defaults: [loop]", "includes itself"),
         ("settings: {solver: {continuation: {constant: slop, start: 0}}}", "Did you mean 'slope'?"),
+        ("defaults: [override /planet: moon]", "No defaults list chooses a planet"),
+        ("defaults: [/planet@a: moon, /planet@a: mars]", "chosen twice"),
+        (f"defaults: [/planet@{'a.' * 50}a: moon]", "nest deeper"),
         ("name: ../elsewhere", "no slash"),
         ("settings: {tracking: {enabled: false}}", "cannot set this"),
         ("mesh: {tolerance: 1e-7}", "settings"),

@@ -42,13 +42,14 @@ def test_the_default_directory_is_new_and_named_after_the_mission():
 
 
 def test_options_around_the_solve():
-    Path("0").mkdir()
+    Path("1.10").mkdir()
     result = accepted(
-        "mission=bryson_denham", "tracking.uri=sqlite:///a b.db?x=1", "report.enabled=false", "start_from=0"
+        "mission=bryson_denham", "tracking.uri=sqlite:///a b.db?x=1", "report.enabled=false", "start_from=1.10"
     )
     assert (result.tracking.uri, result.tracking.enabled) == ("sqlite:///a b.db?x=1", True)
     assert (result.report.enabled, result.sweep.warm_start) == (False, True)
-    assert result.start_from == str(Path("0").absolute())
+    assert result.start_from == str(Path("1.10").absolute())
+    assert not accepted("mission=bryson_denham", "tracking=none").tracking.enabled
 
 
 def test_every_shipped_mesh_and_solver_is_accepted():

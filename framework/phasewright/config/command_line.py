@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NoReturn
 
+from hydra import version
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import get_args_parser
 from hydra.core.hydra_config import HydraConfig
@@ -75,6 +76,7 @@ class CommandLine:
 
 def parse_command_line(argv: Sequence[str]) -> CommandLine:
     """Read the arguments after the program's name, or raise an InputError. `--help` is left to the caller."""
+    version.setbase("1.3")
     flags = _read_flags(argv)
     words = list(flags.overrides)
     files = [word for word in words if _names_a_file(word)]

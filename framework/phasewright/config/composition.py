@@ -52,7 +52,7 @@ def compose(repository: Repository, selection: Selection, overrides: list[Overri
     _merge_files(result, selection)
 
     option = selection.defaults.overrides.known_choices.get("mission")
-    is_sound = all(mistake.key in Settings.model_fields for mistake in selection.mistakes)
+    is_sound = all(mistake.key in (*Settings.model_fields, "tracking") for mistake in selection.mistakes)
     is_whole = is_sound and (option is not None or bool(tree.data["mission"]))
     for override in selection.defaults.config_overrides:
         if override.is_hydra_override() or (override.key_or_group.startswith("mission.") and not is_whole):
@@ -62,8 +62,10 @@ def compose(repository: Repository, selection: Selection, overrides: list[Overri
         except InputError as error:
             result.mistakes += error.mistakes
     if is_whole:
-        _name_mission(result, repository.file.stem if repository.file else Path(option or "mission").name)
-    elif is_sound:
+        _name_mission(
+            result, repository.file.stem if repository.file else re.sub(r".*/|\.ya?ml$", "", option or "mission")
+        )
+    elif not selection.mistakes:
         result.mistakes.append(_no_mission(repository))
     return result
 

@@ -11,6 +11,7 @@ from omegaconf.grammar_visitor import GrammarVisitor
 
 from phasewright.config.composition import Composition
 from phasewright.config.tree import ABSENT, leaves, value_at
+from phasewright.mission.caps import DOCUMENT_DEPTH
 from phasewright.mission.errors import did_you_mean
 from phasewright.mission.findings import AlreadyReported, Findings, Key, Refusal, dotted, quoted
 
@@ -119,6 +120,8 @@ class _Resolver:
         return self._counted(value_at(self.data, target))
 
     def _counted(self, value: Any) -> Any:
+        if any(len(key) > DOCUMENT_DEPTH for key, _ in leaves(value, self._waiting[-1])):
+            raise Refusal(f"This nests deeper than {DOCUMENT_DEPTH} levels.", "Flatten it.")
         if self._size > MAX_INTERPOLATED:
             raise AlreadyReported
         self._size += len(str(value))

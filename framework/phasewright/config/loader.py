@@ -89,7 +89,7 @@ class MissionLoader(ConfigLoaderImpl):
                     content = file.data if isinstance(file, ConfigFile) else file.config
                     OmegaConf.update(root, default.package or "hydra", content, merge=True)
                 root.hydra.merge_with(from_files)
-            except OmegaConfBaseException as error:
+            except (OmegaConfBaseException, ValueError) as error:
                 cause = f"{str(error).splitlines()[0]}."
                 raise InputError(composition.tree.mistake(("hydra",), cause, "Compare with `--cfg hydra`.")) from None
             with flag_override(root.hydra, "struct", False):
@@ -135,5 +135,7 @@ def _apply(override: Override, root: DictConfig) -> Mistake | None:
                 break
             node = node[name]
         remedy = did_you_mean(name, node if isinstance(node, dict) else ())
+        if key.startswith("hydra.launcher.") and len(root.hydra.launcher) == 1:
+            remedy = "Choose a launcher that has it, such as hydra/launcher=joblib."
         return Mistake(key, f"Hydra has no setting '{name}' there.", remedy, typed)
     return None

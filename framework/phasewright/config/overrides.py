@@ -16,13 +16,16 @@ from phasewright.mission.units import written_unit
 _NAMED_IN_MISSION = {"constants", "parameters", "tables", "phases", "links", "constraints", "cost"}
 _NAMED_IN_PHASE = {"integrals", "cost", "outputs"}
 _SIDES = ("min", "max")
+_TEXTS = {("mission", "description"), ("mission", "name"), ("start_from",)}  # even where they look like numbers
 
 
 def apply_override(tree: Tree, override: Override) -> list[str]:
     """Change the tree, and return a note for each unit that was kept."""
     typed = as_typed(override.input_line or "")
-    key = _find_key(tree, override.key_or_group, typed)
+    key = _find_key(tree, override.key_or_group.removeprefix("mission.settings."), typed)
     value, old = override.value(), tree.get(key)
+    if key in _TEXTS and isinstance(value, int | float):
+        value = typed.partition("=")[2]
     if override.is_delete():
         if old is ABSENT:
             raise InputError(_unknown(tree, key, typed))
@@ -102,9 +105,7 @@ def _with_kept_unit(tree: Tree, key: Key, value: Any) -> Any:
     old = tree.get(key)
     if old is ABSENT and key[-1] in _SIDES and not isinstance(tree.get(key[:-1]), dict):
         old = tree.get(key[:-1])  # an equality that becomes a range
-    if key[-1] in ("description", "name") and len(key) == 2:
-        return str(value)
-    return _in_units_of(old, value)
+    return value if key in _TEXTS else _in_units_of(old, value)
 
 
 def _in_units_of(old: Any, value: Any) -> Any:

@@ -1,7 +1,9 @@
 """Which files a run is made of: Hydra's defaults list, with every wrong choice in it explained."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from hydra._internal.config_repository import CachingConfigRepository
 from hydra._internal.defaults_list import DefaultsList, Overrides, _create_defaults_list
@@ -16,9 +18,11 @@ from phasewright.config.catalogue import all_groups
 from phasewright.config.sources import FILE_OPTION, ConfigFile, Repository
 from phasewright.config.syntax import as_typed
 from phasewright.config.tree import Origin
+from phasewright.mission.caps import DOCUMENT_DEPTH
 from phasewright.mission.errors import InputError, Mistake, did_you_mean
 
 MAX_INCLUDES = 5_000
+_SETTING_GROUPS = ("/mesh", "/solver", "/tracking")
 
 
 @dataclass
@@ -32,22 +36,26 @@ def select(repository: Repository, config_name: str | None, overrides: list[Over
     reader = _Reader(repository)
     unusable = {id(override): mistake for override in overrides if (mistake := _check(override, repository))}
     usable = [override for override in overrides if id(override) not in unusable]
+    typed = {override.get_key_element().lstrip("+~"): as_typed(override.input_line or "") for override in usable}
     try:
         choices = _Choices(reader, usable)
         defaults, tree = _create_defaults_list(reader, config_name, choices, prepend_hydra=True, skip_missing=False)
     except RecursionError:
-        remedy = "Take it out of the defaults list of the files that it includes."
-        raise InputError(Mistake("defaults", "This file includes itself.", remedy, reader.latest.place)) from None
+        raise reader.refusal("This file includes itself.", "Take it out of the files that it includes.") from None
     except (HydraException, OmegaConfBaseException) as error:
-        cause = " ".join(str(error).partition("Config search path")[0].split())
-        cause = cause.replace(f"mission/{FILE_OPTION}", repository.file.name if repository.file else "")
-        raise InputError(Mistake("defaults", f"{cause.rstrip('.')}.", "Correct the defaults list.")) from None
+        raise InputError(_explain(error, reader, typed)) from None
+    if any((default.package or "").count(".") > DOCUMENT_DEPTH for default in defaults):
+        raise reader.refusal(f"The included files nest deeper than {DOCUMENT_DEPTH} levels.", "Flatten them.")
     choices.known_choices = choices.made
-    typed = {override.get_key_element().lstrip("+~"): as_typed(override.input_line or "") for override in usable}
     return Selection(
         DefaultsList(defaults, tree, choices.config_overrides, choices),
         [(default, file) for default in defaults if (file := reader.load_config(default.config_path or "")).provider],
-        [*unusable.values(), *reader.unreadable.values(), *_missing(tree, reader, typed), *_unused(choices, typed)],
+        [
+            *unusable.values(),
+            *reader.unreadable.values(),
+            *_missing(tree, reader, typed),
+            *_unused(choices, reader, typed),
+        ],
     )
 
 
@@ -66,8 +74,7 @@ class _Reader(CachingConfigRepository):
     def load_config(self, config_path: str) -> ConfigResult:
         self.reads += 1
         if self.reads > 3 * MAX_INCLUDES:  # each is asked for its header, its defaults and its data
-            cause = f"More than {MAX_INCLUDES} files are included."
-            raise InputError(Mistake("defaults", cause, "Include each file once.", self.latest.place))
+            raise self.refusal(f"More than {MAX_INCLUDES:,} files are included.", "Include each file once.")
         try:
             result = self.delegate.load_config(config_path)
         except InputError as error:
@@ -78,9 +85,34 @@ class _Reader(CachingConfigRepository):
             for index, entry in enumerate(result.defaults_list):
                 self.interpolates |= "${" in str(getattr(entry, "value", getattr(entry, "path", "")))
                 vars(entry)["place"] = self.latest.below(index).place
-                if isinstance(entry, ConfigDefault) and entry.package is None and str(entry.path).startswith("."):
-                    entry.package = ""  # Hydra would make keys of the dots in ../common
+                entry.package = _package_of(entry)
         return result or ConfigFile("", "", OmegaConf.create(), {"package": None})
+
+    def refusal(self, cause: str, remedy: str) -> InputError:
+        return InputError(Mistake("defaults", cause, remedy, self.latest.place))
+
+    def place_of(self, config_path: Any) -> str:
+        file = self.delegate.loaded.get(config_path)
+        return file.origin.below("defaults").place if isinstance(file, ConfigFile) else ""
+
+
+def _package_of(entry: InputDefault) -> str | None:
+    """Where an entry lands. Two kinds would land where nobody means them to."""
+    if entry.package is None and isinstance(entry, ConfigDefault) and str(entry.path).startswith("."):
+        return ""  # ../common, of whose dots Hydra would make keys
+    if entry.package is None and isinstance(entry, GroupDefault) and entry.override and entry.group in _SETTING_GROUPS:
+        return f"_global_.{entry.group[1:]}"
+    return entry.package
+
+
+def _explain(error: Exception, reader: _Reader, typed: dict[str, str]) -> Mistake:
+    cause = " ".join(str(error).partition("Config search path")[0].split())
+    if twice := re.match(r"Multiple values for (\S+)\. |(\S+) appears more than once", cause):
+        key = twice[1] or twice[2]
+        remedy = "Drop the +." if key in typed else "To change an earlier choice, start the entry with `override`."
+        return Mistake(key, "This is chosen twice.", remedy, typed.get(key) or reader.latest.place)
+    cause = cause.replace(f"mission/{FILE_OPTION}", "the mission")
+    return Mistake("defaults", f"{cause.rstrip('.')}.", "Correct the defaults list.", reader.latest.place)
 
 
 class _Choices(Overrides):
@@ -151,13 +183,15 @@ def _group_remedy(group: str, reader: _Reader) -> str:
     return did_you_mean(name, all_groups(reader.delegate))
 
 
-def _unused(choices: Overrides, typed: dict[str, str]) -> Iterator[Mistake]:
+def _unused(choices: Overrides, reader: _Reader, typed: dict[str, str]) -> Iterator[Mistake]:
     unused = [key for key, use in choices.override_metadata.items() if not use.used]
     unused += [key for key, deletion in choices.deletions.items() if not deletion.used]
     for key in unused:
         group = key.partition("@")[0]
         chosen = choices.known_choices_per_group.get(group, ())
-        remedy = did_you_mean(key, chosen) if chosen else f"To add it, write +{group}@KEY=OPTION."
+        remedies = [did_you_mean(key, chosen)] if chosen else []
+        if not chosen or ("@" in key and key in typed):
+            remedies.append(f"To add one, write +{key if '@' in key else f'{group}@mission.KEY'}=OPTION.")
         use = choices.override_metadata.get(key)
-        place = typed.get(key) or (use and use.containing_config_path) or ""
-        yield Mistake(key, f"No defaults list chooses a {group} there.", remedy, place)
+        place = typed.get(key) or reader.place_of(use and use.containing_config_path)
+        yield Mistake(key, f"No defaults list chooses a {group} there.", " ".join(remedies), place)

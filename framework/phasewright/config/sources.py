@@ -9,7 +9,6 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from hydra import version
 from hydra._internal.config_repository import ConfigRepository
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
@@ -130,8 +129,6 @@ class Repository(ConfigRepository):
     """The mission file's folder, `--config-dir`, then Hydra's usual search path. It reads each file once."""
 
     def __init__(self, file: Path | None = None, config_dir: Path | None = None) -> None:
-        if not hasattr(version.getbase(), "major"):  # else we are inside a Hydra app, and its choice stands
-            version.setbase("1.3")
         self.cwd = Path.cwd()
         self.file = file and self.cwd / file
         self.config_dir = config_dir and self.cwd / config_dir
@@ -150,13 +147,12 @@ class Repository(ConfigRepository):
     def search_also(self, paths: Iterable[str]) -> None:
         known = [element.path for element in self.config_search_path.get_path()]
         for path in (path for path in paths if path not in known):
-            self.config_search_path.prepend("hydra.searchpath", path, SearchPathQuery(provider="schema"))
-            try:
-                self.initialize_sources(self.config_search_path)
-            except ValueError as error:
+            if "://" in path and not path.startswith(("file://", "pkg://")):
                 raise InputError(
-                    Mistake("hydra.searchpath", f"{error}.", "Write file://DIR or pkg://MODULE.")
-                ) from None
+                    Mistake("hydra.searchpath", f"'{path}' is no place.", "Write file://DIR or pkg://MODULE.")
+                )
+            self.config_search_path.prepend("hydra.searchpath", path, SearchPathQuery(provider="schema"))
+            self.initialize_sources(self.config_search_path)
 
     def _as_folder(self, source: ConfigSource) -> ConfigSource:
         root: Any = None

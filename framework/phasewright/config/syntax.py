@@ -13,6 +13,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 
+from phasewright.mission.caps import DOCUMENT_DEPTH
 from phasewright.mission.errors import InputError, Mistake
 
 _QUOTED = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
@@ -27,6 +28,10 @@ _SPELT = re.compile(r"\$u([0-9a-f]{1,5})\$")
 def protect(typed: str) -> str:
     """The override in a form that Hydra's lexer reads. One that it reads already keeps its meaning."""
     key, equals, value = typed.partition("=")
+    if key.count(".") + max((depth for _, depth in _depths(re.sub("[()]", "", value))), default=0) > DOCUMENT_DEPTH:
+        raise InputError(
+            Mistake("", f"This nests deeper than {DOCUMENT_DEPTH} levels.", "Look for stray signs.", typed)
+        )
     key = _spell(normalize("NFC", key.strip()), _UNREADABLE)
     if key.endswith(".description"):
         value = _spell(value, r"\$\{[^}]*\}?")  # prose is never interpolated
@@ -61,7 +66,7 @@ def _depths(text: str) -> list[tuple[str, int]]:
 
 
 def _is_balanced(text: str) -> bool:
-    return all(depth >= 0 for _, depth in _depths(text))
+    return all(0 <= depth <= DOCUMENT_DEPTH for _, depth in _depths(text))
 
 
 def _split(text: str) -> list[str]:
@@ -93,7 +98,7 @@ def parse(line: str) -> Override:
     """A protected override, with its key and value as typed. The result is shared: do not change it."""
     try:
         override = _parser().parse_override(line)
-    except (HydraException, RecursionError) as error:
+    except (HydraException, RecursionError, ValueError) as error:
         cause = "This cannot be read as an override."
         if str(error).startswith(("TypeError while", "ValueError while")):  # one of Hydra's functions objects
             cause = f"{str(error).partition(' while ')[2].capitalize()}."
