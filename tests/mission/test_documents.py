@@ -64,7 +64,8 @@ def test_a_comma_in_a_call_does_not_end_a_value(read):
         ("a: !!python/object/apply:os.getcwd []", "tag"),
         ("a: 1\n---\nb: 2\n", "several"),
         ("- a\n- b\n", "keys and values"),
-        (b"PK\x03\x04\x00\x00\x81", "not a text file"),
+        (b"PK\x03\x04\x00\x00\x81", "not text in UTF-8"),
+        ("description: Орбита".encode("cp1251"), "not text in UTF-8"),
     ],
 )
 def test_a_broken_file_is_refused(read, content, message):

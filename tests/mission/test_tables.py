@@ -81,6 +81,11 @@ def test_inline_values_may_have_units():
     assert f(500)[0] == pytest.approx(1000)
 
 
+def test_capitals_in_a_header_do_not_change_its_unit(tmp_path):
+    (tmp_path / "a.csv").write_text("TIME [H],Power [mW]\n0,0\n2,4\n")
+    assert function({"file": "a.csv", "inputs": ["time"], "output": "power"}, tmp_path)(3600)[0] == pytest.approx(0.002)
+
+
 def test_every_call_is_recorded():
     table = {"inputs": {"a": [0, 4]}, "output": [1, 3]}
     changes = {"tables.f": table, "constants.k": "f(2)", "run.dynamics.states.x": "f(x + 1)"}
@@ -98,6 +103,8 @@ def test_every_call_is_recorded():
     [
         POLAR,
         POLAR.encode("utf-16"),
+        POLAR.upper(),
+        POLAR.replace("10,0.5", "attack [deg],mach,cd\n10,0.5"),
         POLAR.replace("deg", "°").replace("\n", "\r\n").encode("cp1252"),
         "\ufeffsep=;\n" + POLAR.replace(",", ";").replace(".", ","),
         POLAR.replace(",", "\t").replace(".", ","),

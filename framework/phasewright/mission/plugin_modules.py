@@ -26,6 +26,10 @@ class Importer(ExitStack):
         if len(parts) < 2 or not all(part.isidentifier() for part in parts):
             raise Refusal(f"{quoted(target)} does not name a class.", "Write module.Class, for a file module.py.")
         if _is_beside(parts, folder):
+            earlier = self._files.get(f"{parts[0]}.py")
+            if earlier and not folder.samefile(earlier.parent):
+                cause = f"The mission uses a {earlier.name} from both {earlier.parent} and {folder}."
+                raise Refusal(cause, "Rename one, so that both can be copied into the run's directory.")
             self.enter_context(self._opened(folder.absolute(), parts[0]))
         with blaming(target, "could not be imported"):
             found = _import(parts[0])
@@ -91,7 +95,7 @@ def _import(name: str) -> ModuleType | None:
 
 
 @contextmanager
-def blaming(target: str, failure: str) -> Iterator[None]:
+def blaming(target: str, failure: str, remedy: str = "Correct its code.") -> Iterator[None]:
     """Turns whatever a plugin's code raises into a refusal that names the plugin and its line."""
     try:
         yield
@@ -104,15 +108,10 @@ def blaming(target: str, failure: str) -> Iterator[None]:
         if "truth value" in text:
             cause = f"{target} uses `if`, `and`, `or`, `min` or `max` on a symbol{line}."
             raise Refusal(cause, "Use casadi.if_else, casadi.fmin or casadi.fmax.") from None
-        remedy = "Correct its settings or its code."
-        if isinstance(error, KeyError):
-            remedy = "`at` holds only t and the states and controls that it declares."
         raise Refusal(f"{target} {failure}{line}: {type(error).__name__}: {text}.", remedy) from None
 
 
 def _is_the_plugins(filename: str) -> bool:
-    return (
-        not filename.startswith("<")
-        and not {"casadi", "numpy", "importlib", "contextlib.py"} & set(Path(filename).parts)
-        and Path(filename).parent != Path(__file__).parent
-    )
+    path = Path(filename)
+    is_library = {"casadi", "numpy", "importlib", "contextlib.py"} & set(path.parts)
+    return not (filename.startswith("<") or is_library or path.parent == Path(__file__).parent)

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import is_dataclass
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, Protocol, Union, get_args, get_origin, get_type_hints
 
 from phasewright.mission.context import Context
 from phasewright.mission.dynamics import Table
@@ -16,10 +16,13 @@ from phasewright.mission.units import parse_unit
 from phasewright.mission.values import Subject, read_value
 
 _PLAIN = {str: "text", int: "a whole number", bool: "true or false"}
+_NOT_PLUGINS = {*sys.stdlib_module_names, "casadi", "numpy"}
 _BOOLEANS = {"yes": True, "on": True, "no": False, "off": False}
 
 
 class Assembler:
+    """Every mistake in the settings is recorded before the first constructor that would get one is called."""
+
     def __init__(self, context: Context, importer: Importer, phase: str) -> None:
         self._context = context
         self._importer = importer
@@ -38,7 +41,7 @@ class Assembler:
         settings = self._settings(key, target, factory, given)
         if len(findings.mistakes) > count:
             raise AlreadyReported
-        with blaming(target, "refused its settings"):
+        with blaming(target, "refused its settings", "Change them."):
             built = factory(**settings)
         if not isinstance(built, wanted):
             cause = f"{target} returned {type(built).__name__}, not {wanted.__name__}."
@@ -49,8 +52,7 @@ class Assembler:
         findings = self._context.findings
         with blaming(target, "has annotations that cannot be read"):
             every = inspect.signature(factory).parameters.values()
-            owner = factory.__init__ if isinstance(factory, type) else factory
-            hints = get_type_hints(factory if is_dataclass(factory) else owner, include_extras=True)
+            hints = _hints(factory)
         named = {p.name: p for p in every if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
         takes_any = any(p.kind is p.VAR_KEYWORD for p in every)
         # A null setting is left out, so that its default applies, unless None is one of the values it may have.
@@ -84,7 +86,8 @@ class Assembler:
             raise self._misfit(value, annotation)
         kind, details = _kind(annotation), get_args(annotation)
         if isinstance(value, dict) and "_target_" in value:
-            return self.build(key, value, kind if _is_part(kind) and not _is_protocol(kind) else object)
+            is_checkable = _is_part(kind) and Protocol not in kind.__bases__
+            return self.build(key, value, kind if is_checkable else object)
         if isinstance(value, dict):
             return self._each(key, {name: (item, details[-1] if details else Any) for name, item in value.items()})
         if isinstance(value, list):
@@ -112,7 +115,7 @@ class Assembler:
             return type(value) is kind or (kind is bool and isinstance(value, str) and value in _BOOLEANS)
         if _is_part(kind):
             return isinstance(value, dict) and "_target_" in value
-        if isinstance(kind, type) and issubclass(kind, Iterable):
+        if _is_collection(kind):
             return isinstance(value, dict if issubclass(kind, Mapping) else list)
         return annotation is Any or type(value) in (str, int, float)
 
@@ -121,15 +124,22 @@ class Assembler:
         if annotation == Table:
             return self._context.findings.unknown(str(value), "one of the mission's tables", self._context.tables)
         if kind is Literal:
-            return Refusal(
-                f"{quoted(value)} is not a choice here.", did_you_mean(str(value), map(str, get_args(annotation)))
-            )
+            choices = map(str, get_args(annotation))
+            return Refusal(f"{quoted(value)} is not a choice here.", did_you_mean(str(value), choices))
         wanted = _PLAIN.get(kind, "a number, a quantity or an expression")
         if _is_part(kind):
             wanted = f"a mapping whose _target_ is a kind of {kind.__name__}, such as a config group gives"
-        elif kind not in _PLAIN and isinstance(kind, type) and issubclass(kind, Iterable):
+        elif _is_collection(kind):
             wanted = "a mapping" if issubclass(kind, Mapping) else "a list"
         return Refusal(f"{quoted(value)} is not allowed here.", f"It must be {wanted}.")
+
+
+def _hints(factory: Any) -> dict[str, Any]:
+    """The annotation of each setting. One with none is text if its default is."""
+    parameters = inspect.signature(factory).parameters
+    annotated = factory if is_dataclass(factory) or inspect.isroutine(factory) else factory.__init__
+    texts = {name: str for name, parameter in parameters.items() if isinstance(parameter.default, str)}
+    return texts | get_type_hints(annotated, include_extras=True)
 
 
 def _kind(annotation: Any) -> Any:
@@ -137,28 +147,29 @@ def _kind(annotation: Any) -> Any:
     return _kind(get_args(annotation)[0]) if origin is Annotated else origin or annotation
 
 
-def _is_standard(thing: Any) -> bool:
-    return str(getattr(thing, "__module__", "")).partition(".")[0] in sys.stdlib_module_names - {"__main__"}
+def _package(thing: Any) -> str:
+    return str(getattr(thing, "__module__", "")).partition(".")[0]
+
+
+def _is_collection(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Iterable) and kind is not str and _package(kind) != "casadi"
 
 
 def _is_part(kind: Any) -> bool:
-    return (
-        isinstance(kind, type) and not _is_standard(kind) and kind.__module__.split(".")[0] not in ("casadi", "numpy")
-    )
-
-
-def _is_protocol(kind: type) -> bool:
-    return getattr(kind, "_is_protocol", False)
+    return isinstance(kind, type) and _package(kind) not in _NOT_PLUGINS
 
 
 def _checked(factory: Any, target: str, wanted: type) -> Any:
     """Nothing is called that could not give what is wanted."""
     if isinstance(factory, type):
-        fits = issubclass(factory, wanted) and not _is_standard(factory)
+        fits = _is_part(factory) if wanted is object else issubclass(factory, wanted)
     else:
-        returns = getattr(factory, "__annotations__", {}).get("return", wanted)
-        may_fit = returns is Any or not isinstance(returns, type | None) or issubclass(returns or NoneType, wanted)
-        fits = inspect.isroutine(factory) and not inspect.isbuiltin(factory) and not _is_standard(factory) and may_fit
+        returns = getattr(factory, "__annotations__", {}).get("return", Any)
+        is_other = returns is None or (
+            returns is not Any and isinstance(returns, type) and not issubclass(returns, wanted)
+        )
+        is_function = inspect.isfunction(factory) or inspect.ismethod(factory)
+        fits = is_function and _package(factory) not in _NOT_PLUGINS and not is_other
     if not fits:
         what = "a part of a model" if wanted is object else f"a kind of {wanted.__name__}"
         raise Refusal(f"{target} is not {what}.", "Name such a class, or a function that returns an instance of one.")

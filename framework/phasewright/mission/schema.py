@@ -81,8 +81,10 @@ class PluginSpec(Section):
 
 
 class MeshSpec(Section):
-    intervals: int | None = Field(None, ge=1, le=20_000, description="Intervals in this phase's first mesh")
-    degree: int | None = Field(None, ge=1, le=20, description="Nodes in each of them")
+    intervals: int | None = Field(
+        None, ge=1, le=20_000, strict=False, description="Intervals in this phase's first mesh"
+    )
+    degree: int | None = Field(None, ge=1, le=20, strict=False, description="Nodes in each of them")
 
 
 LimitSpec: Any = _either(lambda given: isinstance(given, dict), RangeSpec, Equality)

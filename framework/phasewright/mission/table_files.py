@@ -2,9 +2,8 @@
 
 import csv
 import io
-import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -15,11 +14,14 @@ from phasewright.mission.errors import did_you_mean
 from phasewright.mission.findings import Refusal, quoted
 from phasewright.mission.splines import Column
 from phasewright.mission.text import plain_signs, read_text
-from phasewright.mission.units import Unit, parse_unit
+from phasewright.mission.unit_words import COMMON
+from phasewright.mission.units import Unit, is_unit, parse_unit
 
 Row = tuple[int, list[str]]  # its line, and its cells
 
 _HEADER_WITHIN = 200  # rows
+_COMMENT = re.compile(r"#(?![A-Z]+[/!?])")  # a spreadsheet's #N/A or #REF! is not one
+_BY_CAPITALS = {word.upper(): word for word in COMMON if word != "t"}  # T stays the tesla
 _UNIT = re.compile(r"(.*?) ?(?:\[(.*)\]|\((.*)\))")
 # decimal mark -> a number that uses it, with or without thousands separators
 _STYLES = {
@@ -43,19 +45,12 @@ def read_columns(path: Path, wanted: Sequence[str]) -> tuple[list[Column], list[
     text = read_text(path, caps.TABLE_BYTES)
     try:
         delimiter, (header_line, header) = _find_header(text, wanted, path)
-        rows = list(
-            islice((row for row in _rows(text, delimiter) if _is_data(row, header_line)), caps.TABLE_POINTS + 1)
-        )
+        below = (row for row in _rows(text, delimiter) if row[0] > header_line)
+        rows = _data_rows(below, header, path)
     except csv.Error as error:
         raise Refusal(f"The file is not a CSV table: {error}.", "Save it as CSV.", str(path)) from None
-    if len(rows) > caps.TABLE_POINTS:
-        raise Refusal(f"The table is over the limit of {caps.TABLE_POINTS:,} points.", "Thin it out.", str(path))
-    for line, cells in rows:
-        if len(cells) > len(header):
-            cause = f"The row has {len(cells)} cells, but the header has {len(header)}."
-            raise Refusal(cause, "With decimal commas, separate the cells by semicolons.", f"{path}:{line}")
     places = [_place_of(name, header, f"{path}:{header_line}") for name in wanted]
-    table = [(line, [plain_signs("".join(cells[place : place + 1])) for place in places]) for line, cells in rows]
+    table = [(line, [plain_signs(cells[place]) for place in places]) for line, cells in rows]
     mark = _decimal_mark(table, wanted, delimiter, path)
     columns = []
     for index, (name, place) in enumerate(zip(wanted, places, strict=True)):
@@ -66,7 +61,7 @@ def read_columns(path: Path, wanted: Sequence[str]) -> tuple[list[Column], list[
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    if delimiter == " ":
+    if delimiter == " ":  # neither a header's leading # nor a unit is a cell of its own
         text = re.sub(r"^[# ]*# *(?=\D)| +(?=[\[(])", "", text.replace("\t", " "), flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for row in reader:
@@ -77,9 +72,19 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
             yield reader.line_num, cells
 
 
-def _is_data(row: Row, header_line: int) -> bool:
-    line, cells = row
-    return line > header_line and not re.match(r"#(?![A-Z/]+[!?]?$|DIV)", cells[0])  # #N/A is no comment
+def _data_rows(rows: Iterable[Row], header: list[str], path: Path) -> list[Row]:
+    """Each as long as the header."""
+    kept: list[Row] = []
+    for line, cells in rows:
+        if cells == header or _COMMENT.match(cells[0]):
+            continue
+        if len(cells) > len(header):
+            cause = f"The row has {len(cells)} cells, but the header has {len(header)}."
+            raise Refusal(cause, "With decimal commas, separate the cells by semicolons.", f"{path}:{line}")
+        if len(kept) == caps.TABLE_POINTS:
+            raise Refusal(f"The table is over the limit of {caps.TABLE_POINTS:,} points.", "Thin it out.", str(path))
+        kept.append((line, cells + [""] * (len(header) - len(cells))))
+    return kept
 
 
 def _folded(header: str) -> str:
@@ -90,9 +95,9 @@ def _find_header(text: str, wanted: Sequence[str], path: Path) -> tuple[str, Row
     """The delimiter, and the row that names the most wanted columns. Whatever is above it is a title."""
     names, start = set(map(_folded, wanted)), text[:200_000]
 
-    def merit(candidate: tuple[str, Row]) -> tuple[int, bool, int]:
+    def merit(candidate: tuple[str, Row]) -> tuple[int, bool, bool, int]:
         delimiter, (line, cells) = candidate
-        return len(names.intersection(map(_folded, cells))), delimiter != " ", line
+        return len(names.intersection(map(_folded, cells))), delimiter != " ", not cells[0].startswith("#"), -line
 
     found = [(delimiter, row) for delimiter in ",;\t| " for row in islice(_rows(start, delimiter), _HEADER_WITHIN)]
     best = max(found, key=merit, default=None)
@@ -103,12 +108,11 @@ def _find_header(text: str, wanted: Sequence[str], path: Path) -> tuple[str, Row
 
 
 def _place_of(name: str, header: list[str], where: str) -> int:
+    names = [split_header(cell)[0] for cell in header]
     places = [place for place, cell in enumerate(header) if _folded(cell) == _folded(name)]
-    exact = [place for place in places if name in (header[place], split_header(header[place])[0])]
+    exact = [place for place in places if name in (header[place], names[place])]
     if not places:
-        raise Refusal(
-            f"There is no column {quoted(name)}.", did_you_mean(name, [split_header(cell)[0] for cell in header]), where
-        )
+        raise Refusal(f"There is no column {quoted(name)}.", did_you_mean(name, names), where)
     if len(exact or places) > 1:
         raise Refusal(f"More than one column is called {quoted(name)}.", "Rename or remove the others.", where)
     return (exact or places)[0]
@@ -116,8 +120,12 @@ def _place_of(name: str, header: list[str], where: str) -> int:
 
 def _unit_of(name: str, header: str, where: str) -> Unit | None:
     """From the file's header, or else from the mission's name for the column."""
+    label, written = split_header(header)
+    if written:
+        is_shouted = header.isupper() and len(label) > 2
+        written = re.sub("[A-Za-z]+", lambda word: _in_proper_case(word[0], is_shouted), written)
     try:
-        units = [parse_unit(text) for text in (split_header(header)[1], split_header(name)[1]) if text]
+        units = [parse_unit(text) for text in (written, split_header(name)[1]) if text]
     except Refusal as refusal:
         raise Refusal(f"In the header {quoted(header)}: {refusal.cause}", refusal.remedy, where) from None
     if len({(unit.factor, unit.dimension, unit.offset) for unit in units}) > 1:
@@ -125,21 +133,23 @@ def _unit_of(name: str, header: str, where: str) -> Unit | None:
     return units[0] if units else None
 
 
+def _in_proper_case(word: str, is_shouted: bool) -> str:
+    """`Deg` is deg, and in `TIME [H]` the H is no henry. A lower-case word stays, or mw could become MW."""
+    if word.islower() or (is_unit(word) and not is_shouted):
+        return word
+    return _BY_CAPITALS.get(word.upper(), word)
+
+
 def _decimal_mark(table: list[Row], names: Sequence[str], delimiter: str, path: Path) -> str:
     """The mark that every cell agrees with. `1,234` agrees with both, so another cell has to decide."""
     marks, doubtful = set(_STYLES), None
     for line, cells in table:
         for name, cell in zip(names, cells, strict=True):
-            fits = {
-                mark for mark, style in _STYLES.items() if style.fullmatch(cell) and math.isfinite(_number(cell, mark))
-            }
+            fits = {mark for mark, style in _STYLES.items() if style.fullmatch(cell)}
             if not fits:
-                cause = (
-                    f"{quoted(cell)} under '{name}' is not a number." if cell else f"The cell under '{name}' is empty."
-                )
-                raise Refusal(
-                    cause, "Give a plain number, and put any unit in the header: name [unit].", f"{path}:{line}"
-                )
+                flaw = f"{quoted(cell)} under '{name}' is not a number" if cell else f"The cell under '{name}' is empty"
+                remedy = "Give a plain number, and put any unit in the header: name [unit]."
+                raise Refusal(f"{flaw}.", remedy, f"{path}:{line}")
             if not (marks := marks & fits):
                 cause = f"{quoted(cell)} uses another decimal mark than the numbers before it."
                 raise Refusal(cause, "Use points throughout, or commas throughout.", f"{path}:{line}")

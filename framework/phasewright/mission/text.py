@@ -13,6 +13,8 @@ _MARKS = {  # UTF-32 first, since its mark begins with that of UTF-16
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Almost any bytes pass for cp1252, but no western text has these: they are another script, or damaged UTF-8.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]")
 _SIGNS = str.maketrans("−–‐‑×·⋅∙÷º˚", "----****/°°", "\u200b\ufeff")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 
@@ -30,7 +32,7 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise Refusal(f"{path.name} is larger than the limit of {max_bytes / 1e6:g} MB.", "Make it smaller.")
     text = _decode(content)
     if text is None or "\0" in text:
-        raise Refusal(f"{path.name} is not a text file.", "Save it as plain text in UTF-8.")
+        raise Refusal(f"{path.name} is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as plain text in UTF-8.")
     return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")))
 
 
@@ -38,7 +40,9 @@ def _decode(content: bytes) -> str | None:
     encodings = [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)]
     if not encodings and b"\0" in content[:2]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    if not encodings:
+        encodings = ["utf-8"] if _NOT_WESTERN.search(content) else ["utf-8", "cp1252"]
+    for encoding in encodings:
         try:
             return content.decode(encoding)
         except UnicodeDecodeError:

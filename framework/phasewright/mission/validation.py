@@ -1,8 +1,9 @@
 """Checks data against a schema, and keeps what is sound so that its meaning can be checked in the same pass."""
 
+import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -12,11 +13,7 @@ from phasewright.mission.findings import Findings, Key, Refusal, quoted
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_WANTED = {
-    "dict_type": "a mapping of `name: value`",
-    "model_type": "a mapping of `key: value`",
-    "list_type": "a list, such as [a, b]",
-}
+_WANTED = {"dict_type": "a mapping of `name: value`", "list_type": "a list, such as [a, b]"}
 
 
 def without_nulls(data: Any, depth: int = 0) -> Any:
@@ -93,8 +90,9 @@ def _fields_at(model: type[BaseModel], location: Key) -> dict[str, Any]:
     fields = {field.alias or name: field.annotation for name, field in model.model_fields.items()}
     for index, part in enumerate(location):
         if part in fields:
+            # Of a union, only the form that forbids unknown keys can have complained of one.
             inner = [found for found in _models_in(fields[str(part)]) if found.model_config["extra"] == "forbid"]
-            skipped = 1 if getattr(fields[str(part)], "__origin__", None) is dict else 0
+            skipped = 1 if get_origin(fields[str(part)]) is dict else 0  # the name that the user chose
             return _fields_at(inner[0], location[index + 1 + skipped :]) if inner else {}
     return fields
 
@@ -115,11 +113,8 @@ def _explain(error: Any, model: type[BaseModel]) -> tuple[str, str]:
         return f"'{location[-1]}' is missing.", "Add it."
     if kind == "too_short":
         return "This is empty.", "Give it at least one item."
-    found = {dict: "A mapping", list: "A list"}.get(type(given), quoted(given))
-    wanted = (
-        _WANTED.get(kind)
-        or error["msg"].removeprefix("Value error, ").removeprefix("Input should be ").split(", unable")[0]
-    )
+    found = "A mapping" if isinstance(given, dict) else "A list" if isinstance(given, list) else quoted(given)
+    wanted = _WANTED.get(kind) or re.sub(r"^(Value error,|Input should be) |, unable.*", "", error["msg"])
     if kind == "model_type":
         wanted = f"a mapping with the keys {', '.join(_fields_at(model, location))}"
         wanted += ", or a config group named in the `defaults` list" if "dynamics" in location[2:3] else ""
