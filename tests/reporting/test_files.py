@@ -11,7 +11,6 @@ from pytest import approx
 import phasewright
 from phasewright.reporting import files
 from phasewright.reporting.files import update_result, write_run
-from phasewright.reporting.report import write_report
 from phasewright.reporting.stored import read_run
 from reporting.missions import BRANCHES, CRUISE, HOSTILE, NOT_A_NUMBER, described, solved
 
@@ -111,9 +110,8 @@ def test_a_table_deleted_during_the_solve_costs_only_a_warning(tabled, tmp_path)
     assert "gain.csv was not copied" in read_run(tmp_path / "run").result["warnings"][-1]
 
 
-def test_a_run_cut_short_leaves_nothing_of_an_earlier_one_to_be_mistaken_for_it(tmp_path):
+def test_a_run_cut_short_does_not_keep_the_result_of_an_earlier_one(tmp_path):
     write_run(solved(CRUISE), tmp_path)
-    write_report(solved(CRUISE), tmp_path)
     (tmp_path / files.RESTART).unlink()
     (tmp_path / files.RESTART).mkdir()
 

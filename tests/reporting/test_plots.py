@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from io import BytesIO
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from phasewright.reporting.charts import Chart, Curve, Sheet, draw
 from phasewright.reporting.ground_track import ground_track_sheet
 from phasewright.reporting.plots import Plots
 from phasewright.reporting.report import write_report
-from phasewright.reporting.scales import scale_for
+from phasewright.reporting.scales import scale_for, time_scale
 from reporting.missions import BRANCHES, CRUISE, DASH, NOT_A_NUMBER, chain, solved
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:phasewright.reporting")
@@ -75,6 +76,16 @@ def test_any_numbers_get_an_axis_with_distinct_ticks(values, log):
     fractions = scale.fraction([value for value in values if np.isfinite(value)])
     assert len(set(labels)) == len(labels) >= 2
     assert ((fractions >= 0) & (fractions <= 1)).all()
+
+
+def test_a_short_span_at_a_distant_epoch_fills_the_time_axis():
+    assert time_scale([[8e8, 8e8 + 60]]).fraction([8e8, 8e8 + 60]) == approx([0, 1], abs=0.02)
+
+
+def test_a_sheet_stops_growing_at_a_hundred_charts():
+    scale = scale_for([[0, 1]])
+    sizes = [Image.open(BytesIO(draw(Sheet([Chart("", "", scale, scale, [])] * n, {})))).size for n in (101, 900)]
+    assert sizes[0] == sizes[1]
 
 
 def test_a_curve_lands_where_its_values_say_and_dollars_are_not_mathtext(tmp_path):

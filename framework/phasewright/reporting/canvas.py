@@ -48,6 +48,7 @@ class Canvas:
     def line(self, x: ArrayLike, y: ArrayLike, colour: str, width: float = 1, dashed: bool = False) -> None:
         """A NaN leaves a gap."""
         pen = self._pen(colour, width)
+        pen.set_snap(width < 1)  # hairlines are sharper on whole pixels, but curves would jitter
         pen.set_dashes(0, (5, 3) if dashed else None)
         self._renderer.draw_path(pen, Path(np.column_stack([x, y])), self._to_pixels)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ PALETTE = ("#1f66b3", "#c4771b", "#12937a", "#8e4fbf", "#3aa7d9", "#6b8e23", "#d
 RED, AMBER = "#cf3030", "#fdf0d0"
 
 _WIDTH, _LEGEND_ROW = 1080, 20
+_MOST_CHARTS = 100  # keeps a picture within what memory and browsers hold
 _TITLE, _LABEL = Font(12, INK, "bold"), Font()
 
 
@@ -50,6 +51,9 @@ def colour_of(index: int) -> str:
 
 
 def draw(sheet: Sheet) -> bytes:
+    if len(sheet.charts) > _MOST_CHARTS:
+        note = {f"the first {_MOST_CHARTS} of {len(sheet.charts)} charts": (GREY, "dot")}
+        sheet = replace(sheet, charts=sheet.charts[:_MOST_CHARTS], legend={**sheet.legend, **note})
     total = len(sheet.charts)
     columns = total if total <= 3 else 2 if total == 4 else 3 if total <= 15 else 4
     width = _WIDTH / columns
@@ -93,7 +97,7 @@ def _draw_key(canvas: Canvas, x: float, y: float, colour: str, style: str) -> No
 def _draw_chart(canvas: Canvas, chart: Chart, cell: Box) -> None:
     y_ticks = chart.y.ticks(int((cell.bottom - cell.top) / 38) + 1)
     gutter = 12 + max([42, *(text_width(label, _LABEL) for label in y_ticks.values())])
-    area = Box(cell.left + gutter, cell.top + 32, cell.right - 16, cell.bottom - 40)
+    area = Box(cell.left + gutter, cell.top + 32, cell.right - 18, cell.bottom - 40)
 
     def across(x: ArrayLike) -> np.ndarray:
         return area.left + chart.x.fraction(x) * (area.right - area.left)
@@ -123,7 +127,7 @@ def _draw_axes(canvas: Canvas, area: Box, x_ticks: dict[float, str], y_ticks: di
         canvas.line([x, x], [area.bottom, area.bottom + 3], GREY, 0.7)
         label = shortened(label, _LABEL, max(width / len(x_ticks) - 6, 70))
         half = text_width(label, _LABEL) / 2
-        if free_from <= x - half and x + half <= area.right + 16:
+        if free_from <= x - half and x + half <= area.right + 18:
             canvas.text(x, area.bottom + 12, label.replace("-", "−"), _LABEL, 0.5)
             free_from = x + half + 4
     canvas.line([area.left, area.left, area.right], [area.top, area.bottom, area.bottom], GREY, 0.7)

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from phasewright.mission.errors import InputError
 from phasewright.reporting.charts import RED, Chart, Curve, Sheet, colour_of
 from phasewright.reporting.ground_track import broken_at_seam
-from phasewright.reporting.scales import Scale, scale_for
+from phasewright.reporting.scales import Scale, scale_for, time_scale
 from phasewright.reporting.stored import StoredRun
 from phasewright.reporting.study import Factor, Level, Outcome, shown
 from phasewright.reporting.units import labelled
@@ -62,7 +62,7 @@ def overlay_sheet(names: Mapping[Outcome, str]) -> Sheet:
     trajectories = {outcome: _trajectory(run) for outcome, run in runs.items()}
     first, charts = next(iter(runs.values())), []
     time, style = first.unit("t"), "line" if len(names) <= _MOST_KEYS else "thin"
-    span = scale_for([time.convert(phase["t"]) for phases in trajectories.values() for phase in phases], margin=0)
+    span = time_scale(time.convert(phase["t"]) for phases in trajectories.values() for phase in phases)
     for name in _overlaid_names(list(names)):
         unit, curves = first.unit(name), []
         for outcome, phases in trajectories.items():

@@ -10,7 +10,7 @@ from phasewright.analysis.solution import Activity, PhaseSolution, Solution
 from phasewright.mission.documents import dump_document
 from phasewright.mission.model import Mission, Phase
 from phasewright.reporting.atomic import write_csv, write_file, write_json
-from phasewright.reporting.stored import FORMAT, MISSION, PLOTS, REPORT, RESTART, RESULT, TRAJECTORY, read_run
+from phasewright.reporting.stored import FORMAT, MISSION, RESTART, RESULT, TRAJECTORY, read_run
 from phasewright.reporting.units import display_units
 
 
@@ -24,11 +24,11 @@ def write_run(
 ) -> None:
     """Write mission.yaml with its tables and plugins, trajectory.csv, restart.json and result.json, at any status.
 
-    result.json comes last, so a directory that has one holds a whole run. An earlier run there is replaced.
+    result.json comes last, so a directory that has one holds a whole run.
     `extra` is any JSON data of the caller's, kept under that key. Raises OSError if the directory cannot be written.
     """
     directory = Path(directory)
-    _retire_earlier_run(directory)
+    (directory / RESULT).unlink(missing_ok=True)  # an earlier one must not vouch for the files that follow
     uncopied = _copy_inputs(solution.mission, directory)
     write_file(directory / MISSION, dump_document(_repeatable(solution.mission)))
     write_csv(directory / TRAJECTORY, _trajectory_rows(solution))
@@ -52,13 +52,6 @@ def update_result(directory: Path | str, **fields: Any) -> None:
         merges = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
         result[key] = {**result[key], **value} if merges else value
     write_json(Path(directory) / RESULT, result)
-
-
-def _retire_earlier_run(directory: Path) -> None:
-    """Its result and pictures would otherwise pass for those of the new run."""
-    if (directory / RESULT).exists():
-        for name in (RESULT, REPORT, *(f"{plot}.png" for plot in PLOTS)):
-            (directory / name).unlink(missing_ok=True)
 
 
 def _copy_inputs(mission: Mission, directory: Path) -> list[str]:

@@ -8,7 +8,7 @@ from phasewright.analysis.solution import Activity, PhaseSolution, Solution
 from phasewright.mission.model import DisplayUnit
 from phasewright.reporting.charts import AMBER, RED, Chart, Curve, Sheet, colour_of
 from phasewright.reporting.ground_track import broken_at_seam, ground_track_sheet
-from phasewright.reporting.scales import Scale, scale_for
+from phasewright.reporting.scales import Scale, scale_for, time_scale
 from phasewright.reporting.units import display_units, labelled, number
 from phasewright.reporting.wording import CONVERGED, SIGNS, is_broken
 
@@ -28,9 +28,9 @@ class Plots:
         self._samples = {name: self._sampled(phase) for name, phase in self._phases.items()}
         self._path_limits = [activity for activity in solution.constraints.values() if activity.limit.on_path]
         ends = [self._time(phase.t[[0, -1]]) for phase in self._phases.values()]
-        self._time_scale = scale_for(ends, margin=0)
-        distinct = {round(float(self._time_scale.fraction(t)), 3): t for t in np.ravel(ends)}
-        self._boundaries = [t for fraction, t in distinct.items() if 0 < fraction < 1]
+        self._time_scale = time_scale(ends)
+        # Linked ends agree only to round-off, and are one boundary.
+        self._boundaries = sorted({self._time_scale.fraction(t).round(3): t for t in np.ravel(ends)}.values())[1:-1]
 
     def states(self) -> Sheet:
         return self._histories(name for model in self._models for name in model.states)
@@ -72,12 +72,12 @@ class Plots:
             for (name, phase), colour in zip(self._phases.items(), self._colours.values(), strict=True)
             if (mesh := step.meshes.get(name))
         ]
+        error_scale = scale_for(_heights(errors), log=True)
+        pass_scale = Scale(0.5, len(self._solution.passes) + 0.6, whole=True)
         charts = [
             self._over_time("degree of each interval", degrees, scale_for([0, *_heights(degrees)], whole=True)),
-            self._over_time(
-                "error of each interval", errors, scale_for(_heights(errors), log=True), f"≤ {number(tolerance)}"
-            ),
-            self._over_time("mesh points at each pass", history, scale_for(_heights(history), least=2, whole=True)),
+            self._over_time("error of each interval", errors, error_scale, f"≤ {number(tolerance)}"),
+            self._over_time("mesh points at each pass", history, pass_scale),
         ]
         return Sheet(charts, self._legend, 250)
 
@@ -105,6 +105,13 @@ class Plots:
     def _binds(self, activity: Activity) -> bool:
         return self._converged and activity.active and activity.limit.sense != "equals"
 
+    def _is_ridden(self, activity: Activity) -> bool:
+        """A curve that lies on its limit throughout should look flat, and not show its ripple magnified."""
+        return sum(end - start for start, end in activity.arcs) > 0.9 * np.ptp(self._span(activity))
+
+    def _span(self, activity: Activity) -> np.ndarray:
+        return self._phases[str(activity.limit.phase)].t[[0, -1]]
+
     def _histories(self, names: Iterable[str]) -> Sheet:
         charts = [self._history(name) for name in dict.fromkeys(names)]
         legend = dict(self._legend)
@@ -123,12 +130,13 @@ class Plots:
                     values, t = broken_at_seam(values, t)
                 style = "dot" if t[0] == t[-1] else "line"
                 curves.append(Curve(self._time(t), unit.convert(values), self._colours[model.name], style))
-        limits = [each for each in self._path_limits if each.limit.name == name and each.limit.phase in self._phases]
+        limits = [each for each in self._path_limits if each.limit.name == name]
         levels = [unit.convert(each.value) for each in limits]
         broken = [level for level, each in zip(levels, limits, strict=True) if is_broken(each)]
-        scale = scale_for([*_heights(curves), broken], nearby=levels)
+        ridden = [abs(level) for level, each in zip(levels, limits, strict=True) if self._is_ridden(each)]
+        scale = scale_for([*_heights(curves), broken], nearby=levels, least=0.02 * min(ridden, default=0))
         lines = [
-            Curve(self._time(self._phases[str(each.limit.phase)].t[[0, -1]]), [level] * 2, RED, "dashed")
+            Curve(self._time(self._span(each)), [level] * 2, RED, "dashed")
             for each, level in zip(limits, levels, strict=True)
             if scale.low <= level <= scale.high
         ]
@@ -144,7 +152,7 @@ class Plots:
             Curve(self._time(self._phases[phase].t), each * per.factor, self._colours[phase])
             for phase, each in values.items()
         ]
-        least = 1e-3 * abs(self._solution.cost) * per.factor / size if size > 1e-9 else 0
+        least = 1e-2 * abs(self._solution.cost) * per.factor / size if size > 1e-9 else 0
         title = f"{name} [per {per.label}]" if per.label else name
         return self._over_time(title, curves, scale_for(_heights(curves), least=least))
 
@@ -170,7 +178,11 @@ class Plots:
     def _over_time(
         self, title: str, curves: list[Curve], y: Scale, note: str = "", bands: Sequence[tuple[float, float]] = ()
     ) -> Chart:
-        return Chart(title, labelled("t", self._unit("t")), self._time_scale, y, curves, note, bands, self._boundaries)
+        whole, own = self._time_scale, time_scale(curve.x for curve in curves)
+        # Charts share the time axis, but for one that would be a sliver of it, such as a short burn's.
+        x = own if own.high - own.low < 0.2 * (whole.high - whole.low) else whole
+        dividers = [t for t in self._boundaries if x.low < t < x.high]
+        return Chart(title, labelled("t", self._unit("t")), x, y, curves, note, bands, dividers)
 
     def _unit(self, name: str) -> DisplayUnit:
         return self._units.get(name, DisplayUnit())

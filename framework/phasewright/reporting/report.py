@@ -13,14 +13,14 @@ from phasewright.reporting.atomic import write_file
 from phasewright.reporting.charts import colour_of, draw
 from phasewright.reporting.pages import render
 from phasewright.reporting.plots import Plots
-from phasewright.reporting.scales import scale_for
+from phasewright.reporting.scales import time_scale
 from phasewright.reporting.stored import PLOTS, REPORT
 from phasewright.reporting.units import display_units
 from phasewright.solving.verify import LIMIT_TOLERANCE, STATE_FACTOR
 
 
 def write_report(solution: Solution, directory: Path | str) -> list[str]:
-    """Write the plots and report.html, at any status. Call it after `write_run`.
+    """Write the plots and report.html, at any status.
 
     It does not raise for what it cannot draw or write: it writes the rest, and returns a warning for each failure.
     """
@@ -59,7 +59,7 @@ def _page(solution: Solution, pictures: dict[str, bytes], problems: list[str]) -
         constants=_ranked_constants(solution),
         warnings=[*solution.warnings, *problems],
         units=defaultdict(DisplayUnit, display_units(solution.mission)),
-        timeline=scale_for([phase.t for phase in solution.phases.values()], margin=0),
+        timeline=time_scale(phase.t for phase in solution.phases.values()),
         state_factor=STATE_FACTOR,
         limit_tolerance=LIMIT_TOLERANCE,
         colour_of=colour_of,

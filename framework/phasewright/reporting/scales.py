@@ -54,6 +54,7 @@ def scale_for(
     nearby: Iterable[float] = (),
     least: float = 0,
     margin: float = 0.07,
+    noise: float = 1e-6,
     log: bool = False,
     whole: bool = False,
 ) -> Scale:
@@ -62,13 +63,18 @@ def scale_for(
     values = values[np.isfinite(values)]
     low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
     middle, span = (low + high) / 2, high - low
-    if span <= max(1e-6 * abs(middle), 1 / _HUGE):  # a constant, whose round-off is of no interest
+    if span <= max(noise * abs(middle), 1 / _HUGE):  # a constant, whose round-off is of no interest
         span = 0.1 * abs(middle) if abs(middle) > 1 / _HUGE else least or 2
     span = max(span, least if least < _HUGE else 0, 2 if log else 0)
     low, high = middle - span / 2, middle + span / 2
     ends = [low, high, *(value for value in nearby if low - 0.6 * span <= value <= high + 0.6 * span)]
     pad = margin * (max(ends) - min(ends))
     return Scale(min(ends) - pad, max(ends) + pad, log, whole)
+
+
+def time_scale(times: Iterable[ArrayLike]) -> Scale:
+    """A minute is not round-off, even if it is counted from a distant epoch."""
+    return scale_for(times, margin=0.01, noise=1e-12)
 
 
 def _positions(values: ArrayLike, log: bool) -> np.ndarray:
