@@ -57,6 +57,22 @@ def test_a_table_is_relative_to_the_file_that_names_it():
     assert gain(load("study/cart.yaml", "mission.tables.drag.file=other.csv")) == pytest.approx(0.4)
 
 
+@pytest.mark.parametrize("folder", ["study", "."])
+def test_a_plugin_named_by_an_override_is_beside_the_mission_or_here(folder):
+    module = f"cart_{len(folder)}"
+    write(
+        f"{folder}/{module}.py",
+        "from phasewright import Dynamics, Equations\n"
+        "class Cart(Dynamics):\n"
+        "    states, controls = {'x': 'm', 'v': 'm/s'}, {'push': 'm/s^2'}\n"
+        "    def equations(self, at):\n"
+        "        return Equations({'x': at['v'], 'v': 7 * at['push']})\n",
+    )
+    write("study/cart.yaml", CART)
+    dynamics = "mission.phases.roll.dynamics"
+    assert gain(load("study/cart.yaml", f"~{dynamics}", f"{dynamics}._target_={module}.Cart")) == 7
+
+
 @pytest.mark.parametrize("arguments", [("conf/cart.yaml",), ("--config-dir", "conf", "mission=cart")])
 def test_a_phase_swaps_its_dynamics(arguments):
     write_drives("conf")

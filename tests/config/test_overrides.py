@@ -132,6 +132,7 @@ def test_plus_and_tilde():
         ("mission.constants.distance=1,5", "Add -m"),
         ("mission.constants.distance=${oops", "not a valid interpolation"),
         ("mission..distance=1", "KEY=VALUE"),
+        ("--shell-completion", "phasewright list"),
         ("--multirn", "Did you mean '--multirun'?"),
     ],
 )

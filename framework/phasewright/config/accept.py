@@ -71,27 +71,26 @@ def _placed(mistake: Mistake, tree: Tree) -> Mistake:
 
 
 def _build(data: Any, settings: Settings, composition: Composition) -> Mission:
-    tree = composition.tree
-
-    def directory_of(key: Key) -> Path:
-        """That of the file that wrote the key. An override's path may be in the working directory instead."""
-        origin = tree.origin(("mission", *key))
-        if origin.directory:
-            return origin.directory
-        home = tree.origin(("mission",)).directory or composition.cwd
-        text = str(tree.get(("mission", *key)))
-        names = (text, text.partition(".")[0], text.partition(".")[0] + ".py")
-        return home if any(exists(home / name) for name in names if name) else composition.cwd
-
     if isinstance(data, dict):
         data.pop("name", None)
     return build_mission(
         data,
         name=composition.name,
-        locate=lambda key: tree.origin(("mission", *key)).place,
-        directory_of=directory_of,
+        locate=lambda key: composition.tree.origin(("mission", *key)).place,
+        directory_of=lambda key: _directory_of(("mission", *key), composition),
         settings=settings,
     )
+
+
+def _directory_of(key: Key, composition: Composition) -> Path:
+    """That of the file that wrote the key. An override's path is beside the mission or in the working directory."""
+    tree = composition.tree
+    if directory := tree.origin(key).directory:
+        return directory
+    home, text = tree.origin(("mission",)).directory or composition.cwd, str(tree.get(key))
+    module = text.partition(".")[0]
+    names = (module, f"{module}.py") if key[-1] == "_target_" else (text,)
+    return home if any(exists(home / name) for name in names) else composition.cwd
 
 
 def _read_options(data: dict[str, Any], tree: Tree) -> Options | None:

@@ -14,15 +14,16 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from phasewright.config.arguments import find_config_dir, find_mission_file, read_overrides
+from phasewright.config.composition import NO_MISSION
 from phasewright.config.interpolation import composition_of, resolve
 from phasewright.config.loader import MissionLoader
 from phasewright.config.sources import PRIMARY, Repository, is_file
 from phasewright.mission.errors import InputError, Mistake, did_you_mean
 
 _UNSUPPORTED = {
-    "config_path": "Add your own groups with --config-dir.",
-    "experimental_rerun": "Give the run's mission.yaml instead.",
-    "shell_completion": "`phasewright list` shows the missions and groups.",
+    "--config-path": "Add your own groups with --config-dir.",
+    "--experimental-rerun": "Give the run's mission.yaml instead.",
+    "--shell-completion": "`phasewright list` shows the missions and groups.",
 }
 
 
@@ -60,10 +61,8 @@ class CommandLine:
             self.hydra.hydra_help(self.config_name, get_args_parser(), Namespace(overrides=self.overrides))
         elif flags.cfg or flags.info:
             config = self.compose()
-            # Without a mission there are still the settings to show.
-            if mistakes := [
-                mistake for mistake in composition_of(config).mistakes if mistake.place or mistake.key != "mission"
-            ]:
+            mistakes = [mistake for mistake in composition_of(config).mistakes if mistake.cause != NO_MISSION]
+            if mistakes:  # without a mission there are still the settings to show
                 raise InputError(*mistakes)
             if flags.resolve:
                 resolve(config)
@@ -102,16 +101,10 @@ def _read_flags(argv: Sequence[str]) -> Namespace:
     parser.format_usage = lambda: ""  # type: ignore[method-assign]  # formatting it loads every completion plugin
     flags, unknown = parser.parse_known_intermixed_args(argv)
     known = parser._option_string_actions
-    mistakes = [
-        Mistake("", "There is no such flag.", did_you_mean(word, known), word)
-        for word in unknown
-        if word.startswith("-")
-    ]
-    for name, remedy in _UNSUPPORTED.items():
-        if getattr(flags, name):
-            mistakes.append(
-                Mistake("", "This flag of Hydra's is not supported.", remedy, f"--{name.replace('_', '-')}")
-            )
-    if mistakes:
-        raise InputError(*mistakes)
+    wrong = {word: did_you_mean(word, known) for word in unknown if word.startswith("-")}
+    wrong |= {flag: remedy for flag, remedy in _UNSUPPORTED.items() if getattr(flags, known[flag].dest)}
+    if wrong:
+        raise InputError(
+            *(Mistake("", "Phasewright has no such flag.", remedy, flag) for flag, remedy in wrong.items())
+        )
     return flags

@@ -20,6 +20,8 @@ from phasewright.mission.errors import InputError, Mistake, did_you_mean
 from phasewright.mission.findings import Key
 from phasewright.mission.settings import Settings
 
+NO_MISSION = "No mission was given."
+
 
 @dataclass
 class Composition:
@@ -143,4 +145,4 @@ def _name_mission(result: Composition, fallback: str) -> None:
 def _no_mission(repository: Repository) -> Mistake:
     missions = ", ".join(repository.get_group_options("mission"))
     remedy = f"Give a file, as in `phasewright mine.yaml`, or mission=NAME with one of: {missions}."
-    return Mistake("mission", "No mission was given.", f"{remedy} `phasewright new NAME` writes a file to start from.")
+    return Mistake("mission", NO_MISSION, f"{remedy} `phasewright new NAME` writes a file to start from.")
