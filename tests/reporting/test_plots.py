@@ -78,6 +78,16 @@ def test_any_numbers_get_an_axis_with_distinct_ticks(values, log):
     assert ((fractions >= 0) & (fractions <= 1)).all()
 
 
+def test_ticks_on_a_narrow_range_show_no_round_off():
+    assert list(scale_for([[28.4995, 28.5015]]).ticks(5).values()) == [
+        "28.4995",
+        "28.5",
+        "28.5005",
+        "28.501",
+        "28.5015",
+    ]
+
+
 def test_a_short_span_at_a_distant_epoch_fills_the_time_axis():
     assert time_scale([[8e8, 8e8 + 60]]).fraction([8e8, 8e8 + 60]) == approx([0, 1], abs=0.02)
 

@@ -12,7 +12,7 @@ from phasewright.reporting.scales import Scale
 
 # Red and amber are kept for limits and failures.
 PALETTE = ("#1f66b3", "#c4771b", "#12937a", "#8e4fbf", "#3aa7d9", "#6b8e23", "#d1609e", "#4a5568", "#5a5fd8", "#8c564b")
-RED, AMBER = "#cf3030", "#fdf0d0"
+RED, AMBER, DARK_AMBER = "#cf3030", "#fdf0d0", "#e9a21b"
 
 _WIDTH, _LEGEND_ROW = 1080, 20
 _MOST_CHARTS = 100  # keeps a picture within what memory and browsers hold
@@ -104,7 +104,8 @@ def _draw_chart(canvas: Canvas, chart: Chart, cell: Box) -> None:
 
     for band in chart.bands:
         start, end = across(band)
-        canvas.fill(Box(start - 1, area.top, end + 1, area.bottom), AMBER)
+        is_touch = end - start < 2  # too thin to be seen in the pale shade
+        canvas.fill(Box(start - 1, area.top, end + 1, area.bottom), DARK_AMBER if is_touch else AMBER)
     _draw_axes(canvas, area, chart.x.ticks(min(int((area.right - area.left) / 48), 10)), y_ticks)
     _draw_captions(canvas, area, chart)
     for x in across(chart.dividers):

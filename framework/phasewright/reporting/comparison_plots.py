@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from phasewright.mission.errors import InputError
-from phasewright.reporting.charts import RED, Chart, Curve, Sheet, colour_of
+from phasewright.reporting.charts import DARK_AMBER, RED, Chart, Curve, Sheet, colour_of
 from phasewright.reporting.ground_track import broken_at_seam
 from phasewright.reporting.scales import Scale, scale_for, time_scale
 from phasewright.reporting.stored import StoredRun
@@ -16,7 +16,6 @@ from phasewright.reporting.study import Factor, Level, Outcome, shown
 from phasewright.reporting.units import labelled
 
 _MOST_KEYS = 12
-_INACCURATE = "#e9a21b"
 
 
 def shade(fraction: float) -> str:
@@ -47,8 +46,8 @@ def cost_sheet(outcomes: Sequence[Outcome], factor: Factor, others: Sequence[Fac
         colour = colours[levels[0]] if colours else colour_of(0)
         curves += [curve(members, colour, style) for style in (("thin", "dot") if factor.numeric else ("dot",))]
     if inaccurate := [outcome for outcome in costs if outcome.result["status"] == "inaccurate"]:
-        curves.append(curve(inaccurate, _INACCURATE, "cross"))
-        legend["inaccurate"] = (_INACCURATE, "cross")
+        curves.append(curve(inaccurate, DARK_AMBER, "cross"))
+        legend["inaccurate"] = (DARK_AMBER, "cross")
     if failed := [places[outcome] for outcome in outcomes if outcome not in costs]:
         curves.append(Curve(failed, [y.low + 0.03 * (y.high - y.low)] * len(failed), RED, "cross"))
         legend["no solution"] = (RED, "cross")
@@ -83,7 +82,7 @@ def _axis(factor: Factor) -> tuple[Scale, dict[Outcome, float]]:
     if factor.numeric:
         places = {outcome: float(level) for outcome, level in levels.items()}
         values = np.unique(list(places.values()))
-        spans_decades = 0 < 100 * values[0] <= values[-1] and np.median(values) < 0.2 * values[-1]
+        spans_decades = values[0] > 0 and max(50 * values[0], 5 * values[(len(values) - 1) // 2]) < values[-1]
         return scale_for([values], margin=0.04, log=bool(spans_decades)), places
     order = {level: float(index) for index, level in enumerate(factor.distinct) if level is not None}
     scale = Scale(-0.5, len(order) - 0.5, labels={index: shown(level) for level, index in order.items()})

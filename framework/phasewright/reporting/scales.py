@@ -40,10 +40,10 @@ class Scale:
             return {at: number(10.0**at, 3) for at in ticks}
         step, largest = ticks[1] - ticks[0], np.abs(ticks).max()
         plain = 1e-3 <= largest < 1e6
-        digits = 12 if plain else 2 + int(math.log10(largest / step))
+        digits = 2 + int(math.log10(largest / step))  # enough to tell ticks apart, and too few for round-off
         rounded = {at: round(at / step) * step for at in ticks}
         return {
-            at: number(value, digits) if plain or not value else _powered(value, digits)
+            at: number(value, digits) if plain or not value else _powered(value, digits - 1)
             for at, value in rounded.items()
         }
 
