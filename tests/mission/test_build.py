@@ -147,6 +147,7 @@ def test_the_data_is_left_alone_and_kept_as_written():
         ("constraints.odd: {expr: run.final.x - run.duration, min: 0}", ["in m ", "in s"]),
         ("{units.x: null, run.initial.x: 1 m, run.final.x: 5 s}", ["'5 s' is in s", "x is in m"]),
         ("{units.tilt: null, run.bounds.tilt.min: -30}", ["'-30' has no unit", "deg"]),
+        ("{constants.most: 60, run.bounds.tilt.max: most / 2}", ["'most / 2' has no unit", "1718.87 deg"]),
         ("{constants.a: 20 °C, constants.b: 5 °C, constants.c: a + b}", ["adds two temperatures"]),
     ],
 )
@@ -159,6 +160,11 @@ def test_dimensions_that_disagree_give_one_warning(changes, phrases):
 def test_sound_or_unknown_dimensions_give_none(text):
     changes = {"parameters.k": {}, "run.dynamics.outputs.fine": text}
     assert build(changes).warnings == ()
+
+
+@pytest.mark.parametrize("text", ["pi / 6", "atan(0.5)", "2 * 15deg", "2e1° / 2"])
+def test_an_angle_that_is_plainly_meant_gives_none(text):
+    assert build({"run.bounds.tilt.max": text}).warnings == ()
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -108,7 +108,7 @@ def test_every_call_is_recorded():
         POLAR.replace("deg", "°").replace("\n", "\r\n").encode("cp1252"),
         "\ufeffsep=;\n" + POLAR.replace(",", ";").replace(".", ","),
         POLAR.replace(",", "\t").replace(".", ","),
-        "# " + POLAR.replace(",", "   "),
+        "# " + POLAR.replace(",", "   ") + "# the end\n",
         "Polar, by mach\n\n" + POLAR.replace("\n", ",\n,,\n") + "# the end\n",
         'note, CD ,"Mach", Attack (deg)\n"a, b",0.45,2,10\n,1E-1,.5,0\nx,0.3,0.5,+10\n,0.2,2.0,−0\n',
     ],

@@ -60,9 +60,7 @@ def _assemble(context: Context, spec: MissionSpec, name: str, source: dict[str, 
     limits += read_constraints(context, spec.constraints, ends)
     cost = read_cost(context, spec.cost, drafts, ends)
     _check_whole(context, spec, drafts)
-    warn_of_bare_columns(
-        context, {name: unit for draft in drafts.values() for name, unit in draft.motion.units.items()}
-    )
+    warn_of_bare_columns(context, [draft.motion.units for draft in drafts.values()])
     phases = {name: draft.finish(context) for name, draft in drafts.items()}
     settings = fit_settings(context, settings, phases)
     written = {name: meaning.unit for name, meaning in context.shared.items() if meaning.unit}
@@ -124,6 +122,6 @@ def _check_whole(context: Context, spec: MissionSpec, drafts: Mapping[str, Draft
 
 
 def _may_hide_cost(findings: Findings) -> bool:
-    return bool(findings.lost & {"cost", "expr", "weight", "final", "integral"}) or any(
-        ".cost." in mistake.key for mistake in findings.mistakes
-    )
+    """Whether something that was cut out as unreadable looked like a cost."""
+    has_cost_keys = bool(findings.lost & {"cost", "expr", "weight", "final", "integral"})
+    return has_cost_keys or any(".cost." in mistake.key for mistake in findings.mistakes)

@@ -53,9 +53,8 @@ def read_cost(
             weight = _weight(context, key := (*draft.key, "cost", name), phase_spec.weight)
             with context.findings.at(key):
                 check_label(name)
-                terms.append(
-                    CostTerm(f"{draft.name}.{name}", _phase_term(context, key, phase_spec, draft, ends), weight)
-                )
+                expression = _phase_term(context, key, phase_spec, draft, ends)
+                terms.append(CostTerm(f"{draft.name}.{name}", expression, weight))
     for name, spec in specs.items():
         weight = _weight(context, key := ("cost", name), spec.weight)
         with context.findings.at((*key, "expr")):
@@ -74,9 +73,8 @@ def _phase_term(context: Context, key: Key, spec: PhaseCostSpec, draft: Draft, e
     kinds = {"integral": spec.integral, "initial": spec.initial, "final": spec.final}
     given = [(kind, written) for kind, written in kinds.items() if written is not None]
     if len(given) != 1:
-        raise context.findings.incomplete(
-            key, "A cost term needs exactly one of `integral`, `initial` and `final`.", "Write a term for each."
-        )
+        cause = "A cost term needs exactly one of `integral`, `initial` and `final`."
+        raise context.findings.incomplete(key, cause, "Write a term for each.")
     kind, written = given[0]
     with context.findings.at(place := (*key, kind)):
         if kind == "integral":

@@ -27,12 +27,12 @@ class InputError(ValueError):
         return "\n".join(map(str, self.mistakes))
 
 
-def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A remedy for a word that is not among the choices."""
+def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    """A remedy for a word that is not among the choices. If none is close, it is `otherwise` or a list of them."""
     known = sorted(choices)
     by_folded = {choice.casefold(): choice for choice in known}
     if close := get_close_matches(word.casefold(), by_folded, n=1):
         return f"Did you mean '{by_folded[close[0]]}'?"
-    if not known:
-        return "None is defined here: define it or remove it."
+    if otherwise or not known:
+        return otherwise or "None is defined here: define it or remove it."
     return f"Choose from: {', '.join(known[:12])}{', ...' if len(known) > 12 else ''}."

@@ -40,8 +40,8 @@ def _check(name: str, value: str | float) -> None:
         return
     entry = _manual().get(name.removeprefix("resto."))
     if entry is None:
-        remedy = did_you_mean(name, _manual())
-        raise Refusal(f"{quoted(name)} is not an option of IPOPT.", remedy if "?" in remedy else "See IPOPT's manual.")
+        remedy = did_you_mean(name, _manual(), "Look it up in IPOPT's manual.")
+        raise Refusal(f"{quoted(name)} is not an option of IPOPT.", remedy)
     choices = re.findall(r"^ +- (\S+)", entry, re.MULTILINE)
     limits = " ".join(re.sub(r"\(.*\)", name, entry.split("\n")[0]).split())
     remedy = did_you_mean(str(value), choices) if choices else f"Give a number with {limits}."

@@ -35,8 +35,8 @@ class Importer(ExitStack):
             found = _import(parts[0])
             if found is None:
                 cause = f"There is no {parts[0]}.py in {folder}, and no installed package '{parts[0]}'."
-                remedy = did_you_mean(parts[0], ["phasewright_plugins", *(path.stem for path in folder.glob("*.py"))])
-                raise Refusal(cause, remedy if remedy.endswith("?") else "Put the file there, or install the package.")
+                choices = ["phasewright_plugins", *(path.stem for path in folder.glob("*.py"))]
+                raise Refusal(cause, did_you_mean(parts[0], choices, "Put the file there, or install the package."))
             for count, part in enumerate(parts[1:], start=2):
                 parent, found = found, getattr(found, part, None)
                 if found is None and hasattr(parent, "__path__"):

@@ -22,7 +22,7 @@ Row = tuple[int, list[str]]  # its line, and its cells
 _HEADER_WITHIN = 200  # rows
 _COMMENT = re.compile(r"#(?![A-Z]+[/!?])")  # a spreadsheet's #N/A or #REF! is not one
 _BY_CAPITALS = {word.upper(): word for word in COMMON if word != "t"}  # T stays the tesla
-_UNIT = re.compile(r"(.*?) ?(?:\[(.*)\]|\((.*)\))")
+_UNIT = re.compile(r"(.*?) ?(?:\[(.{0,80})\]|\((.{0,80})\))")
 # decimal mark -> a number that uses it, with or without thousands separators
 _STYLES = {
     mark: re.compile(
@@ -61,8 +61,8 @@ def read_columns(path: Path, wanted: Sequence[str]) -> tuple[list[Column], list[
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    if delimiter == " ":  # neither a header's leading # nor a unit is a cell of its own
-        text = re.sub(r"^[# ]*# *(?=\D)| +(?=[\[(])", "", text.replace("\t", " "), flags=re.MULTILINE)
+    if delimiter == " ":  # neither a leading # nor a unit is a cell of its own
+        text = re.sub(r"(?<=^#) | (?=[\[(])", "", re.sub(r"[ \t]+", " ", text), flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for row in reader:
         cells = [cell.strip() for cell in row]

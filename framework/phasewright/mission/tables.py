@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -22,6 +22,7 @@ from phasewright.mission.splines import Column, Spline
 from phasewright.mission.table_files import read_columns, split_header
 from phasewright.mission.units import Unit, parse_unit
 
+_HUGE = 1e100  # the spline cubes its inputs
 _NO_NAMES = Scope({}, "a number, and a table cannot use constants", is_value=True)
 
 
@@ -43,8 +44,9 @@ def read_tables(context: Context, specs: Mapping[str, TableSpec]) -> dict[str, s
     return copies
 
 
-def warn_of_bare_columns(context: Context, shown_in: Mapping[str, Unit]) -> None:
+def warn_of_bare_columns(context: Context, units_by_phase: Iterable[Mapping[str, Unit]]) -> None:
     """A column of degrees with no unit in its header would be read as radians, and never leave its grid."""
+    shown_in = {name: unit for units in units_by_phase for name, unit in units.items()}
     for name, table in context.tables.items():
         for column in (*table.inputs, table.output):
             unit = shown_in.get(column.name)
@@ -67,10 +69,8 @@ def _check_form(context: Context, key: Key, spec: TableSpec) -> None:
 def _path(folder: Path, written: str) -> Path:
     path = folder / os.path.expanduser(written.replace("\\", "/"))  # noqa: PTH111
     if not os.path.exists(path) and os.path.isdir(path.parent):  # noqa: PTH110, PTH112
-        remedy = did_you_mean(path.name, [other.name for other in path.parent.glob("*.*")])
-        raise Refusal(
-            f"There is no file {path}.", remedy if remedy.endswith("?") else "Give its path from the mission file."
-        )
+        others = [other.name for other in path.parent.glob("*.*")]
+        raise Refusal(f"There is no file {path}.", did_you_mean(path.name, others, "Give its path from the mission."))
     return path
 
 
@@ -94,9 +94,8 @@ def _gridded(columns: list[Column], lines: list[int], path: Path) -> tuple[list[
     for row, point in enumerate(points):
         if (first := rows.setdefault(point, row)) != row:
             cause = f"The point {_describe(inputs, point)} is given twice, first on line {lines[first]}."
-            raise Refusal(
-                cause, "Remove one of the rows, or add the column they differ in to `inputs`.", f"{path}:{lines[row]}"
-            )
+            remedy = "Remove one of the rows, or add the column they differ in to `inputs`."
+            raise Refusal(cause, remedy, f"{path}:{lines[row]}")
     order = []
     for point in product(*(grid.values.tolist() for grid in grids)):
         if point not in rows:
@@ -136,8 +135,8 @@ def _column(context: Context, key: Key, header: str, items: list[Any]) -> Column
     for item in items:
         if type(item) not in (str, int, float):
             raise Refusal(f"{quoted(item)} in {name} is not a number.", "Give a number or a quantity.")
-        is_plain = not isinstance(item, str) and abs(item) < 1e300
-        reading = None if is_plain else context.read(key, str(item), _NO_NAMES)
+        is_plain = not isinstance(item, str) and abs(item) < _HUGE  # these may be many, and need no parser
+        reading = None if is_plain else context.read(key, item, _NO_NAMES)
         number = reading.formula.value({}) if reading else item
         if reading and reading.unit:
             units.append(reading.unit)
@@ -153,7 +152,7 @@ def _column(context: Context, key: Key, header: str, items: list[Any]) -> Column
 
 def _check_grids(inputs: list[Column], output: Column) -> None:
     for column in (*inputs, output):
-        if not (np.abs(column.values) < 1e100).all():
+        if not (np.abs(column.values) < _HUGE).all():
             raise Refusal(f"{column.name} holds a value that is not finite, or nearly so.", "Give ordinary numbers.")
     for column in inputs:
         if len(column.values) < 2:

@@ -80,14 +80,9 @@ def look_up(word: str) -> Word:
     spelling = SPELLINGS.get(word, word)
     if found := COMMON.get(spelling) or ask_pint(spelling):
         return found
-    raise Refusal(f"{quoted(word)} is not a known unit.", _suggest(word))
-
-
-def _suggest(word: str) -> str:
-    remedy = did_you_mean(word, [*COMMON, "degC", "degF", "meter", "second", "hour", "degree", "radian", "psi"])
-    return (
-        remedy if remedy.endswith("?") else "Write a unit such as m/s^2 or deg; to multiply by a name, put * before it."
-    )
+    choices = [*COMMON, "degC", "degF", "meter", "second", "hour", "degree", "radian", "psi"]
+    remedy = did_you_mean(word, choices, "Write a unit such as m/s^2 or deg; to multiply by a name, put * before it.")
+    raise Refusal(f"{quoted(word)} is not a known unit.", remedy)
 
 
 @cache

@@ -1,6 +1,7 @@
 """Values: numbers, quantities and expressions of constants and parameters, checked against the unit they are for."""
 
 import math
+import re
 from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -13,7 +14,7 @@ from phasewright.mission.findings import Key, Refusal, quoted
 from phasewright.mission.formula import Formula
 from phasewright.mission.names import check_name, in_order
 from phasewright.mission.tokens import Name
-from phasewright.mission.units import Unit
+from phasewright.mission.units import NUMERAL, WORD, Unit
 
 _FOR_G = "Write g0 for standard gravity, gram for a mass, or no unit for a load factor."
 
@@ -56,28 +57,45 @@ def read_finite(context: Context, key: Key, written: str | float, subject: Subje
 
 
 def check_fit(context: Context, key: Key, reading: Reading, subject: Subject, number: float) -> None:
-    """Refuses a value that its writer cannot have meant for this subject."""
+    """Refuses a value that its writer cannot have meant for this subject, and warns of one that is doubtful."""
     text, declared, written = quoted(reading.formula.text), subject.unit, reading.unit
-    expected = declared.dimension if declared else subject.dimension
-    if declared and reading.is_bare and not declared.is_si and number and math.isfinite(number):
-        si_unit = declared.in_si().text if declared.in_si().text != "1" else "m/m"
-        where = f" in the constant '{reading.formula.names[0]}'" if reading.formula.names else ""
-        raise Refusal(
-            f"{text} has no unit, and {subject.name} is shown in {declared.text}.",
-            f"Write '{number:.12g} {declared.text}'{where}, or '{number:.12g} {si_unit}' if you mean SI "
-            f"({declared.display.show(number)}).",
-        )
-    if written and written.text == "g" and not declared and key[0] == "phases":
+    if declared and not declared.is_si and 0 < abs(number) < math.inf:
+        if reading.is_bare:
+            raise _both_readings(reading, subject.name, declared, number)
+        if _is_bare_arithmetic(context, reading.formula):
+            context.findings.warn(key, f"{text} has no unit, so it is read as SI: {declared.display.show(number)}.")
+    if declared and written:
+        _check_kind(text, written, subject.name, declared)
+    elif written and written.text == "g" and key[0] == "phases":
         raise Refusal(f"In {text}, g would mean grams.", _FOR_G)
-    if declared and written and written.dimension != declared.dimension:
-        cause = f"{text} is {written.dimension.describe()}, but {subject.name} is {declared.dimension.describe()}."
-        raise Refusal(cause, _FOR_G if written.text == "g" else f"Give it in {declared.text} or a unit of that kind.")
-    if declared and written and declared.radians != written.radians and "Hz" in declared.text + written.text:
-        raise Refusal(f"{text} and {declared.text} could differ by a factor of 2 pi.", "Use rad/s, rev/s or rpm.")
+    expected = declared.dimension if declared else subject.dimension
     if expected and reading.dimension and reading.dimension != expected:
-        context.findings.warn(
-            key, f"{text} is {reading.dimension.describe()}, but {subject.name} is {expected.describe()}."
-        )
+        found = reading.dimension.describe()
+        context.findings.warn(key, f"{text} is {found}, but {subject.name} is {expected.describe()}.")
+
+
+def _both_readings(reading: Reading, name: str, declared: Unit, number: float) -> Refusal:
+    si = declared.in_si().text if declared.in_si().text != "1" else "m/m"  # a ratio, for a name shown in %
+    where = f" in the constant '{reading.formula.names[0]}'" if reading.formula.names else ""
+    return Refusal(
+        f"{quoted(reading.formula.text)} has no unit, and {name} is shown in {declared.text}.",
+        f"Write '{number:.12g} {declared.text}'{where}, or '{number:.12g} {si}' if you mean SI "
+        f"({declared.display.show(number)}).",
+    )
+
+
+def _is_bare_arithmetic(context: Context, formula: Formula) -> bool:
+    """Such as `2 * 45` or `bank_max / 2`. With pi, a function or a unit in it, SI is what was meant."""
+    words = filter(None, re.findall(rf"{NUMERAL}|({WORD})", formula.text))
+    return all(word in context.constants and context.shared[word].is_bare for word in words)
+
+
+def _check_kind(text: str, written: Unit, name: str, declared: Unit) -> None:
+    if written.dimension != declared.dimension:
+        cause = f"{text} is {written.dimension.describe()}, but {name} is {declared.dimension.describe()}."
+        raise Refusal(cause, _FOR_G if written.text == "g" else f"Give it in {declared.text} or a unit of that kind.")
+    if written.radians != declared.radians and "Hz" in declared.text + written.text:
+        raise Refusal(f"{text} and {declared.text} could differ by a factor of 2 pi.", "Use rad/s, rev/s or rpm.")
 
 
 def first_unit(context: Context, values: Iterable[str | float | None]) -> Unit | None:
@@ -97,10 +115,11 @@ def read_constants(
     """Defines the constants in the context, and returns their formulas, each after those it uses."""
     findings = context.findings
     parsed: dict[str, Expression] = {}
+    names = {*written, *parameters}
     for name, text in written.items():
         with findings.at(("constants", name), defines=name):
             check_name(name, {})
-            expression = parse(text, {*written, *parameters} if isinstance(text, str) else ())
+            expression = parse(text, names)
             if chosen := next((used for used in expression.names if used in parameters and used not in written), None):
                 raise Refusal(f"A constant cannot use the parameter '{chosen}'.", "Make it an output of a phase.")
             parsed[name] = expression
