@@ -48,7 +48,7 @@ def _between_nodes(assessment: Assessment, phase: str) -> np.ndarray:
     gauge = assessment.gauges[phase]
     points = gauge.path.mesh.points
     where = np.interp(np.arange(0, len(points) - 1, 1 / 8), np.arange(len(points)), points)
-    return gauge.limited(gauge.model.between_nodes(gauge.path, gauge.parameters, where))
+    return gauge.limited(gauge.at(where))
 
 
 def _when(assessment: Assessment, standing: Standing, limit: Limit) -> tuple[bool, tuple[tuple[float, float], ...]]:

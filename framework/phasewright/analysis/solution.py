@@ -73,7 +73,7 @@ class Solution:
         return sum(step.iterations for step in self.passes)
 
     def __call__(self, name: str, t: ArrayLike, phase: str | None = None) -> Any:
-        """A state, control or output at any time or times. Where phases overlap, the first counts unless one is named."""
+        """A state, control or output at any times. Where phases meet, the first counts unless one is named."""
         if phase is not None and phase not in self.phases:
             raise KeyError(f"There is no phase '{phase}'. {did_you_mean(phase, self.phases)}")
         asked = [self.phases[phase]] if phase else list(self.phases.values())

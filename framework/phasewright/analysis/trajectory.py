@@ -15,9 +15,9 @@ def phase_solution(
 ) -> PhaseSolution:
     gauge = assessment.gauges[name]
     model, path, mesh = gauge.model, gauge.path, gauge.path.mesh
+    # The controls have no node at the end, so there they are what they are between nodes.
     inputs = gauge.nodes.copy()
-    if converged and name not in assessment.problem.ends.with_final_controls:
-        inputs[model.controls, -1] = _final_controls(gauge)
+    inputs[model.controls, -1:] = gauge.at(np.ones(1))[model.controls]
     costates = path.costates if converged and path.costates is not None else np.full(path.states.shape, np.nan)
     integrals = model.integrals(path, gauge.parameters)
     return PhaseSolution(
@@ -30,33 +30,13 @@ def phase_solution(
         mesh=path.start + path.duration * mesh.breaks,
         degrees=mesh.degrees,
         errors=assessment.estimates[name].errors if converged else np.full(len(mesh.degrees), np.nan),
-        sample=partial(_sample, gauge, inputs[model.controls, -1:]),
+        sample=partial(_sample, gauge),
     )
 
 
-def _sample(gauge: Gauge, final_controls: np.ndarray, times: np.ndarray) -> Mapping[str, np.ndarray]:
-    model, path = gauge.model, gauge.path
-    where = (np.asarray(times, dtype=float).ravel() - path.start) / (path.duration or 1.0)
-    inputs = model.between_nodes(path, gauge.parameters, np.clip(where, 0, 1))
-    inputs[model.controls, where > 1 - 1e-14] = final_controls
-    return model.values(inputs)
-
-
-def _final_controls(gauge: Gauge) -> np.ndarray:
-    """The controls have no node at the end. Their extrapolation is moved the least that keeps every limit."""
-    model, point = gauge.model, gauge.nodes[:, -1:].copy()
-    sizes, first = gauge.sizes[model.controls], len(model.bounds)
-    for _ in range(3):
-        values = model.limited(point)[:, 0]
-        needed = np.clip(values, gauge.lower[first:], gauge.upper[first:]) - values
-        slopes = (model.limited.slopes(point)[:, model.controls, 0] * sizes)[needed != 0]
-        if not slopes.any() or not np.isfinite(slopes).all() or not np.isfinite(needed).all():
-            break
-        move = np.linalg.lstsq(slopes, needed[needed != 0], rcond=None)[0]
-        if np.abs(move).max() > 0.01:
-            break
-        point[model.controls] = model.clip(point[model.controls] + (move * sizes)[:, None])
-    return point[model.controls, 0]
+def _sample(gauge: Gauge, times: np.ndarray) -> Mapping[str, np.ndarray]:
+    where = (np.asarray(times, dtype=float).ravel() - gauge.path.start) / (gauge.path.duration or 1.0)
+    return gauge.model.values(gauge.at(np.clip(where, 0, 1)))
 
 
 def _hamiltonian(assessment: Assessment, name: str, inputs: np.ndarray, costates: np.ndarray) -> np.ndarray:

@@ -42,6 +42,9 @@ class Ends:
         self.index = {name: index for index, name in enumerate(self.names)}
         inputs = column([self.scope[name] for name in self.names])
         self.bounds, self.rows = merge(inputs, self.conditions)
+        # Equalities that the mission asks to reach, rather than starts from.
+        stated = [row.is_equality and row.floor and not row.floor.point and row.floor.limit for row in self.rows]
+        self.goals = [index for index, limit in enumerate(stated) if limit and ".initial." not in limit.key]
         added = column([self.scope[name] for name in self.added])
         rest = ca.substitute(cost, added, ca.SX.zeros(added.shape))
         self.kernel = symbols.kernel(inputs, [rest, *(row.expression for row in self.rows)])

@@ -190,6 +190,9 @@ class _PhaseGuess:
             change = _implicit_step(self.model, point, flown, step)
             states[flown, k + 1] = np.clip(states[flown, k] + change, lower[flown], upper[flown])
         for row, name in enumerate(names):
+            if profiles.keys() & set(names) and flown[row] and np.isin(states[row, 1:], self._range(name)).any():
+                # Driven by guessed states that do not fit the dynamics, it ran into a bound: that is no guide.
+                states[row] = profiles.get(name, origin[name])
             states[row] += _GRID * (self._line(name, states[row, -1])[-1] - states[row, -1])
         return states, self._controls(profiles, {"t": times}, states, slice(None))
 

@@ -31,7 +31,7 @@ class Ledger:
         return self.add(np.tile(sizes[:, None], points), lower[:, None], upper[:, None])
 
     def close(self) -> "Ranges":
-        return Ranges(*np.hstack(self._parts))
+        return Ranges(*np.hstack(self._parts), pins=np.zeros(self.count, dtype=int))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,12 @@ class Ranges:
     sizes: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
+    pins: np.ndarray  # -1 or 1 where an arc holds the value at its lower or upper bound
+
+    def pin(self, indices: np.ndarray, sides: np.ndarray) -> None:
+        self.pins[indices] = sides
+        low, high = indices[sides < 0], indices[sides > 0]
+        self.upper[low], self.lower[high] = self.lower[low], self.upper[high]
 
     @property
     def free(self) -> np.ndarray:

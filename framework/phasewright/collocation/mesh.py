@@ -14,7 +14,9 @@ class Arc:
     """A stretch between two switches. The solver chooses its duration; the intervals inside keep their shares."""
 
     first: int  # its first interval
-    pins: dict[int, int] = field(default_factory=dict)  # control -> -1 or 1: held at its lower or upper bound
+    pins: dict[int, int] = field(
+        default_factory=dict
+    )  # a row of the phase -> -1 or 1: held at its lower or upper limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +77,9 @@ class Mesh:
             intervals = np.flatnonzero(self.degrees == degree)
             yield degree, intervals, self.starts[intervals, None] + np.arange(degree + 1)
 
-    def pins(self, control: int) -> np.ndarray:
-        """By node: -1 or 1 where the control is held at a bound, else 0."""
-        by_arc = np.array([arc.pins.get(control, 0) for arc in self.arcs])
+    def pins(self, row: int) -> np.ndarray:
+        """By node: -1 or 1 where the row is held at a limit, else 0."""
+        by_arc = np.array([arc.pins.get(row, 0) for arc in self.arcs])
         return by_arc[self.arc_of_interval[self.interval_of_node]]
 
     def with_arc_durations(self, durations: np.ndarray) -> "Mesh":

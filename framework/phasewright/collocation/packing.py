@@ -23,7 +23,7 @@ def pack(transcription: Transcription) -> Vectors:
     problem, iterate, ranges = transcription.problem, transcription.iterate, transcription.variables
     variables, on_bounds = np.zeros((2, len(ranges.sizes)))
     on_rows = np.zeros(len(transcription.rows.sizes))
-    on_rows[COST] = 1.0
+    on_rows[COST] = variables[transcription.one] = 1.0
     variables[transcription.end_variables] = problem.end_inputs(iterate)[:, 0]
     for name, layout in transcription.phases.items():
         path = iterate.paths[name]
@@ -111,7 +111,7 @@ def _shares(
     values = (vectors.bound_multipliers if is_bound else vectors.row_multipliers)[indices]
     if row.floor is row.ceiling:
         return {id(row.floor): values}
-    # A pinned control's multiplier stays with its pin even if it pulls away, which is how a wrong pin shows.
-    pins = transcription.pinned[indices] if is_bound else np.zeros(len(indices))
+    # A pinned row's multiplier stays with its pin even if it pulls away, which is how a wrong pin shows.
+    pins = (transcription.variables if is_bound else transcription.rows).pins[indices]
     from_above = np.where(pins, pins, values) > 0
     return {id(row.ceiling): np.where(from_above, values, 0.0), id(row.floor): np.where(from_above, 0.0, values)}

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import compress
 
 import casadi as ca
 import numpy as np
 
+from phasewright.collocation.admissible import admissible
 from phasewright.collocation.conditions import Condition, conditions_of, merge
 from phasewright.collocation.iterate import Path
 from phasewright.collocation.kernel import Kernel, column
@@ -79,16 +81,32 @@ class PhaseModel:
         """Every state, control and output."""
         return self.kernel([self.scope[name] for name in self.phase.names])
 
+    @cached_property
+    def admissible(self) -> ca.Function:
+        """A node's inputs and the controls' sizes -> controls that keep their limits."""
+        controls = column(self.inputs.elements()[self.controls])
+        sizes, mixed = ca.SX.sym("size", controls.numel()), [self.uses_controls(row.expression) for row in self.rows]
+        rows, expressions = list(compress(self.rows, mixed)), compress(self.limited.outputs.elements(), mixed)
+        moved = admissible(controls, sizes, self.control_lower, self.control_upper, rows, column(list(expressions)))
+        return ca.Function("admissible", [self.inputs, sizes], [ca.cse(ca.densify(moved))])
+
+    @cached_property
+    def one_way(self) -> list[int]:
+        """States, such as a mass, whose rate is set by the controls alone and never changes sign.
+
+        Their bounds hold all along if they hold at the ends, and leave no interior wherever the state rests on one.
+        """
+        others = np.delete(self.flow.depends[: len(self.rates)], self.controls, axis=1).any(axis=1)
+        random, shape = np.random.default_rng(0), (len(self.phase.controls), 500)
+        samples = np.zeros((self.inputs.numel(), shape[1]))
+        samples[self.controls] = self.clip(random.choice([-1, 1], shape) * 10 ** random.uniform(-6, 9, shape))
+        rates = self.flow(samples)[: len(self.rates)]
+        return np.flatnonzero(~others & ((rates >= 0).all(axis=1) | (rates <= 0).all(axis=1))).tolist()
+
     def at_nodes(self, path: Path, parameters: np.ndarray) -> np.ndarray:
         """The inputs at each node and at the end."""
         end = self.clip(path.mesh.interpolate(path.controls, np.ones(1)))
         return self.stack(path.times, path.states, np.hstack([path.controls, end]), parameters)
-
-    def between_nodes(self, path: Path, parameters: np.ndarray, where: np.ndarray) -> np.ndarray:
-        """The inputs anywhere from 0 to 1. The control that is returned is its polynomial, cut off at its bounds."""
-        controls = self.clip(path.mesh.interpolate(path.controls, where))
-        states = path.mesh.interpolate(path.states, where)
-        return self.stack(path.start + path.duration * where, states, controls, parameters)
 
     def clip(self, controls: np.ndarray) -> np.ndarray:
         return np.clip(controls, self.control_lower[:, None], self.control_upper[:, None])

@@ -97,6 +97,8 @@ def _inferred(
         sibling = largest(alike * sizes[:count])
         suggested[:count] = np.where(driven > 0, driven, np.where(guessed[:count] > 0, 0.0, suggested[:count]))
         suggested[:count] = np.where(suggested[:count] + guessed[:count] < 1e-9 * sibling, sibling, suggested[:count])
+        # A guess that does not fit the dynamics exaggerates effects, so a bound that is not far off counts too.
+        suggested[count:] *= np.where(reach < 1e4 * suggested, 100.0, 1.0)[count:]
         suggested = np.minimum(suggested, reach)
         previous, sizes = sizes, np.where(guessed > _TELLING * suggested, guessed, suggested)
         # What has a size keeps it, or a loop of states would inflate itself.

@@ -23,8 +23,9 @@ COST = 0  # the row
 class Transcription:
     """On the meshes of `iterate`, with rows sized by their slopes there. Everything in it is in SI."""
 
-    def __init__(self, problem: Problem, iterate: Iterate, sizes: Sizes) -> None:
-        self.problem, self.iterate = problem, iterate
+    def __init__(self, problem: Problem, iterate: Iterate, sizes: Sizes, missable: bool = False) -> None:
+        """With `missable`, each of the goals among the ends' rows gets a variable that takes up its miss."""
+        self.problem, self.iterate, self.missable = problem, iterate, missable
         self._variables, self._rows, self._linear = Ledger(), Ledger(), []
         self._rows.add_free(1.0)
         self.blocks: list[Block] = []
@@ -32,11 +33,13 @@ class Transcription:
         self._by_name = dict(zip(problem.mission.parameters, self.parameters.tolist(), strict=True))
         self.phases = {name: self._phase(model, sizes.inputs[name]) for name, model in problem.models.items()}
         self.end_variables = np.array([self._by_name[name] for name in problem.ends.names])
-        self.variables = self._variables.close()
-        self.end_rows = self._ends()
-        self.rows = self._rows.close()
+        self.end_rows, self.misses = self._ends(missable)
+        self.one = int(self._variables.add(1.0, 1.0, 1.0))  # gives linear combinations a constant term
+        self.variables, self.rows = self._variables.close(), self._rows.close()
+        self.variables.lower[self.end_variables] = [row.lower for row in problem.ends.bounds]
+        self.variables.upper[self.end_variables] = [row.upper for row in problem.ends.bounds]
         self.linear = Entries.join(self._linear)
-        self.pinned = self._pin()
+        self._pin()
 
     def gradient(self, variables: np.ndarray, multipliers: np.ndarray) -> np.ndarray:
         """Of a weighted sum of the rows."""
@@ -62,13 +65,17 @@ class Transcription:
         totals = sizes[TIME] * (np.nan_to_num(np.abs(values[integrals])) + largest(slopes[integrals].swapaxes(1, 2)))
         totals = np.where(totals @ mesh.weights > 0, totals @ mesh.weights, sizes[TIME] * output_sizes[integrals])
         quadratures = self._define([f"{name}.integral.{n}" for n in self.problem.integrals(name)], totals)
+        steps, stiffness = (
+            sizes[TIME] * mesh.widths[mesh.interval_of_node],
+            largest(slopes[1 : 1 + count].swapaxes(1, 2)),
+        )
         layout = PhaseLayout(
             start=start,
             duration=duration,
             arcs=self._arcs(mesh, duration, sizes[TIME]),
             states=states,
             controls=own[count:],
-            defects=self._defects(mesh, states, sizes[model.states]),
+            defects=self._defects(mesh, states, np.maximum(sizes[model.states, None], steps * stiffness)),
             limited=self._rows.add_limited(output_sizes[first_limited:], model.rows, mesh.size - 1),
             definitions=quadratures | self._final_controls(model, mesh, own[count:], sizes[model.controls]),
         )
@@ -87,7 +94,7 @@ class Transcription:
 
     def _defects(self, mesh: Mesh, states: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """Rows for: step times rate, less the slope of the state's polynomial."""
-        rows = self._rows.add(np.tile(sizes[:, None], mesh.size))
+        rows = self._rows.add(sizes)
         for degree, _, nodes in mesh.by_degree():
             at_node, of_point = rows[:, nodes[:, :-1], None], states[:, nodes[:, None, :]]
             self._linear.append(Entries.at(at_node, of_point, -radau(degree).derivative))
@@ -108,26 +115,25 @@ class Transcription:
         self._linear.append(Entries.at(np.c_[list(rows.values())], controls[:, mesh.starts[-2] :], extrapolation))
         return rows
 
-    def _ends(self) -> np.ndarray:
-        ends, variables = self.problem.ends, self.end_variables
-        self.variables.lower[variables] = [row.lower for row in ends.bounds]
-        self.variables.upper[variables] = [row.upper for row in ends.bounds]
-        point = self.problem.end_inputs(self.iterate)
-        sizes = row_sizes(ends.kernel.slopes(point) * self.variables.sizes[variables, None], ends.kernel(point))
-        rows = self._rows.add_limited(sizes[1:], ends.rows, 1)[:, 0]
-        gather, scatter = Entries.at(np.arange(len(variables)), variables), Entries.at([COST, *rows], range(len(sizes)))
+    def _ends(self, missable: bool) -> tuple[np.ndarray, np.ndarray]:
+        ends, variables, point = self.problem.ends, self.end_variables, self.problem.end_inputs(self.iterate)
+        slopes = ends.kernel.slopes(point) * self._variables.close().sizes[variables, None]
+        sizes = row_sizes(slopes, ends.kernel(point))[1:]
+        rows = self._rows.add_limited(sizes, ends.rows, 1)[:, 0]
+        gather, scatter = Entries.at(range(len(variables)), variables), Entries.at([COST, *rows], range(len(rows) + 1))
         self.blocks.append(Block(ends.kernel, 1, gather, scatter))
-        return rows
+        goals = ends.goals if missable else []
+        misses = self._variables.add_free(sizes[goals])
+        self._linear.append(Entries.at(rows[goals], misses))
+        return rows, misses
 
-    def _pin(self) -> np.ndarray:
-        """Fix the controls that their arcs hold at a bound. By variable: the side it is held at, or 0."""
-        sides = np.zeros(len(self.variables.sizes), dtype=int)
+    def _pin(self) -> None:
         for name, layout in self.phases.items():
-            for control, variables in enumerate(layout.controls):
-                sides[variables] = self.iterate.paths[name].mesh.pins(control)
-        lower, upper = self.variables.lower, self.variables.upper
-        upper[sides < 0], lower[sides > 0] = lower[sides < 0], upper[sides > 0]
-        return sides
+            mesh = self.iterate.paths[name].mesh
+            for row, indices in enumerate(layout.controls, start=len(layout.states)):
+                self.variables.pin(indices, mesh.pins(row))
+            for row, indices in enumerate(layout.limited, start=len(layout.states) + len(layout.controls)):
+                self.rows.pin(indices, mesh.pins(row)[1:])
 
 
 def _gather(kernel: Kernel, mesh: Mesh, layout: PhaseLayout, parameters: np.ndarray) -> Entries:

@@ -11,7 +11,7 @@ from phasewright.collocation.transcription import Transcription
 from phasewright.solving.estimate import Estimate, estimate
 from phasewright.solving.gauge import Gauge, limit_sizes
 from phasewright.solving.ipopt import Solved, unsolved
-from phasewright.solving.smoothing import roughness
+from phasewright.solving.smoothing import roughness, smoothing_weights
 from phasewright.solving.switches import gain_from_release
 from phasewright.solving.verify import LIMIT_TOLERANCE, STATE_FACTOR, Verification, verify
 
@@ -86,18 +86,23 @@ class Assessment:
 
     def estimated_excess(self, phase: str) -> np.ndarray:
         """By interval: the largest of its errors, over what is allowed."""
-        found, gauge = self.estimates[phase], self.gauges[phase]
-        rough = roughness(gauge.path, self.problem.linear_controls[phase], gauge.sizes[gauge.model.controls])
-        return np.max(
-            [
-                found.errors / self.tolerance,
-                # Cutting a corner of a state limit buys cost in proportion, so it is held near the tolerance.
-                found.state_violations / min(2 * self.tolerance, LIMIT_TOLERANCE / 2),
-                found.mixed_violations / (LIMIT_TOLERANCE / 2),
-                rough / (self.tolerance / 10),
-            ],
-            axis=0,
-        )
+        found, allowed = self.estimates[phase], self._allowed_violations(self.gauges[phase])
+        return np.max([found.errors / self.tolerance, *found.violations / allowed[:, None]], axis=0)
+
+    def roughness(self, phase: str, smoothing: float) -> np.ndarray:
+        """By interval: the penalty at that smoothing, over what is too little to move the cost."""
+        gauge, weights = self.gauges[phase], smoothing_weights(self.problem, phase, smoothing)
+        return roughness(gauge.path, weights, gauge.sizes[gauge.model.controls]) / (self.tolerance / 10)
+
+    def _allowed_violations(self, gauge: Gauge) -> np.ndarray:
+        """Cutting the corner of a limit on the states buys cost, so the dearer the limit, the less it may be cut."""
+        allowed = np.full(len(gauge.rows), 0.7 * LIMIT_TOLERANCE)
+        for index, row in enumerate(gauge.rows):
+            if row.conditions and not gauge.model.uses_controls(row.expression):
+                force = sum(np.abs(gauge.path.multipliers[condition.key]).sum() for condition in row.conditions)
+                price = force * min(gauge.lower_size[index], gauge.upper_size[index]) / self.solved.cost_size
+                allowed[index] /= max(1.0, allowed[index] * price / self.tolerance)
+        return allowed
 
     def verified_excess(self, phase: str) -> np.ndarray:
         found = self.verifications[phase]

@@ -49,6 +49,8 @@ def contacts(mesh: Mesh, slack: np.ndarray, force: np.ndarray) -> list[Contact]:
             # A run that reaches an end of the phase on the limit is active up to that end.
             begins = 0 if first == 0 and (slack[: held[0]] < TOUCHING).all() else held[0]
             ends = last if last == mesh.size and (slack[held[-1] + 1 :] < TOUCHING).all() else held[-1]
+            if ends == mesh.size:
+                begins = min(begins, first + np.flatnonzero(np.r_[True, slack[first:ends] >= TOUCHING])[-1])
             found.append(_contact(mesh, slack, force, int(begins), int(ends)))
     return found
 
@@ -79,8 +81,12 @@ def _junction(points: np.ndarray, slack: np.ndarray, impulses: np.ndarray, first
     if impulses[:2].sum() > 0.05 and len(impulses) > 2:
         # The multiplier's impulse at a junction is shared between the nodes around it, by their distance.
         return float(np.average(points[first : first + 2], weights=impulses[:2]))
-    before, at = points[first - 1], points[first]
-    if first < 2 or slack[first - 2] - slack[first - 1] <= 0:
-        return float(at)
-    reach = slack[first - 1] / (slack[first - 2] - slack[first - 1]) * (before - points[first - 2])
-    return float(min(before + reach, at))
+    # Otherwise follow the slack on the free side to where it would run out.
+    before, gap = points[first - 1], points[first] - points[first - 1]
+    count = 1
+    while count < min(first, 4) and slack[first - count - 1] > slack[first - count]:
+        count += 1
+    known = slice(first - count, first)
+    roots = np.roots(np.polyfit((points[known] - before) / gap, slack[known], count - 1))
+    ahead = roots.real[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)]
+    return float(before + gap * min(ahead.min(initial=1.0), 1.0))

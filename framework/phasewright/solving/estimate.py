@@ -18,8 +18,7 @@ class Estimate:
     """By interval, relative to the gauge."""
 
     errors: np.ndarray
-    state_violations: np.ndarray  # between the nodes, of limits that no control enters
-    mixed_violations: np.ndarray  # and of the others
+    violations: np.ndarray  # between the nodes; a row for each of the gauge's
     series: list[np.ndarray]  # the largest Legendre coefficient of each order, over the states
 
 
@@ -56,8 +55,8 @@ def estimate(gauge: Gauge) -> Estimate:
         shape = (len(intervals), len(finer.where))
         times = path.times[nodes[:, :1]] + steps * finer.where
         states = path.states[:, nodes] @ finer.states
-        controls = model.clip((path.controls[:, nodes[:, :-1]] @ finer.controls).reshape(-1, times.size))
-        inputs = model.stack(times.ravel(), states.reshape(count, -1), controls, gauge.parameters)
+        controls = (path.controls[:, nodes[:, :-1]] @ finer.controls).reshape(-1, times.size)
+        inputs = gauge.inputs(times.ravel(), states.reshape(count, -1), controls)
 
         integrands = gauge.flow[count:, nodes[:, :-1]]
         claimed = np.vstack([states - states[:, :, :1], steps * integrands @ finer.own_integral])
@@ -72,10 +71,5 @@ def estimate(gauge: Gauge) -> Estimate:
 
     # What the solver leaves at the nodes themselves is no fault of the mesh.
     violations -= np.maximum(gauge.excess(gauge.values[:, :-1]).max(axis=1, keepdims=True), 0.0)
-    mixed = np.r_[np.arange(len(model.bounds)) >= count, model.limited.depends[:, model.controls].any(axis=1)]
-    return Estimate(
-        np.nan_to_num(errors, nan=np.inf, posinf=np.inf),
-        violations[~mixed].max(axis=0, initial=0.0),
-        violations[mixed].max(axis=0, initial=0.0),
-        [series[interval] for interval in range(total)],
-    )
+    errors = np.nan_to_num(errors, nan=np.inf, posinf=np.inf)
+    return Estimate(errors, np.maximum(violations, 0.0), [series[interval] for interval in range(total)])

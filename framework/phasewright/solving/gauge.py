@@ -4,6 +4,7 @@ import numpy as np
 
 from phasewright.collocation.conditions import Row
 from phasewright.collocation.iterate import Path
+from phasewright.collocation.kernel import evaluate
 from phasewright.collocation.phase_model import PhaseModel
 from phasewright.collocation.scaling import largest, row_sizes
 
@@ -18,8 +19,21 @@ class Gauge:
         self.rows = [*model.bounds, *model.rows]
         self.values = self.limited(self.nodes)
         slopes = model.limited.slopes(self.nodes) * sizes[:, None]
-        natural = np.r_[sizes[2 : model.controls.stop], row_sizes(slopes, self.values[len(model.bounds) :])]
-        self.lower, self.upper, self.lower_size, self.upper_size = limit_sizes(self.rows, self.values, natural)
+        self.natural = np.r_[sizes[2 : model.controls.stop], row_sizes(slopes, self.values[len(model.bounds) :])]
+        self.lower, self.upper, self.lower_size, self.upper_size = limit_sizes(self.rows, self.values, self.natural)
+
+    def inputs(self, t: np.ndarray, states: np.ndarray, polynomials: np.ndarray) -> np.ndarray:
+        """A node's inputs, with the controls that the solution returns for those values of their polynomials."""
+        inputs = self.model.stack(t, states, polynomials, self.parameters)
+        sizes = np.tile(self.sizes[self.model.controls, None], len(t))
+        inputs[self.model.controls] = evaluate(self.model.admissible, inputs, sizes)
+        return inputs
+
+    def at(self, where: np.ndarray) -> np.ndarray:
+        """The inputs anywhere from 0 to 1."""
+        path, interpolate = self.path, self.path.mesh.interpolate
+        times = path.start + path.duration * where
+        return self.inputs(times, interpolate(path.states, where), interpolate(path.controls, where))
 
     def limited(self, inputs: np.ndarray) -> np.ndarray:
         """The value of each of `rows`."""

@@ -14,6 +14,7 @@ from phasewright.collocation.program import Program
 from phasewright.collocation.transcription import COST, Transcription
 from phasewright.solving.budget import Budget
 from phasewright.solving.smoothing import penalties
+from phasewright.solving.tether import tethers
 
 _OPTIONS: Mapping[str, Any] = {
     "sb": "yes",
@@ -29,7 +30,7 @@ _OPTIONS: Mapping[str, Any] = {
     "mumps_mem_percent": 100,
     "min_refinement_steps": 0,
 }
-_COLD: Mapping[str, Any] = {"mu_strategy": "monotone", "mu_init": 0.1}
+_COLD: Mapping[str, Any] = {"mu_strategy": "adaptive"}
 _WARM: Mapping[str, Any] = {
     "warm_start_init_point": "yes",
     "mu_strategy": "monotone",
@@ -42,7 +43,7 @@ _WARM: Mapping[str, Any] = {
 }
 _COST_WEIGHT = 10.0  # the scaled cost's size, against scaled variables and rows of size 1
 _FAR = 1e6  # a bound this many sizes away only upsets the barrier
-_ROOM = 1e-3  # given to inequalities that equalities already settle
+_ROOM = 1e-3  # given to inequalities that others already settle
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,7 @@ class Solved:
     status: str  # IPOPT's
     iterations: int
     cost_size: float
+    smoothing: float
     transcription: Transcription
     vectors: Vectors
 
@@ -60,21 +62,27 @@ class Solved:
 
 
 def run_ipopt(
-    transcription: Transcription, settled: np.ndarray, budget: Budget, smooth: bool, options: Mapping[str, Any]
+    transcription: Transcription, settled: np.ndarray, budget: Budget, smoothing: float, options: Mapping[str, Any]
 ) -> Solved:
-    """`settled` is as redundancy gives it. `smooth` adds the penalties that keep controls from chattering."""
+    """`settled` is as redundancy gives it. A transcription that may miss its goals is tethered."""
     start, variables, rows = pack(transcription), transcription.variables, transcription.rows
     # Inside the bounds, so that no guess overwrites a fixed value.
     start = replace(start, variables=np.clip(start.variables, variables.lower, variables.upper))
     warm = transcription.iterate.has_multipliers
     cost_size = _cost_size(transcription, start.variables, 1e-3 if warm else 0.3)
     row_sizes = np.r_[cost_size / _COST_WEIGHT, rows.sizes[1:]]
-    blocks = transcription.blocks + (penalties(transcription, cost_size) if smooth else [])
+    blocks = list(transcription.blocks)
+    if transcription.problem.mission.settings.mesh.refine:
+        blocks += penalties(transcription, cost_size, smoothing)
+    if transcription.missable:
+        blocks.append(tethers(transcription, start.variables, cost_size))
     problem, derivatives = Program(blocks, transcription.linear, variables.sizes, row_sizes, variables.free).arguments()
     solver = ca.nlpsol("collocation", "ipopt", problem, derivatives | _options(transcription, budget, warm, options))
 
     count = len(transcription.end_variables)
-    lower_x, upper_x = _scaled_bounds(variables, start.variables, transcription.end_variables[settled[:count]])
+    models, implied = transcription.problem.models, [transcription.end_variables[settled[:count]]]
+    implied += [layout.states[models[name].one_way, 1:-1].ravel() for name, layout in transcription.phases.items()]
+    lower_x, upper_x = _scaled_bounds(variables, start.variables, np.concatenate(implied))
     lower_g, upper_g = _scaled_bounds(rows, np.zeros(len(rows.sizes)), transcription.end_rows[settled[count:]])
     result = solver(
         x0=(start.variables / variables.sizes).tolist(),
@@ -97,13 +105,13 @@ def run_ipopt(
     )
     vectors = Vectors(x, on_bounds, on_rows)
     iterate = unpack(transcription, vectors)
-    return Solved(iterate, statistics["return_status"], iterations, cost_size, transcription, vectors)
+    return Solved(iterate, statistics["return_status"], iterations, cost_size, smoothing, transcription, vectors)
 
 
 def unsolved(transcription: Transcription) -> Solved:
     """The starting point, in the form of a result."""
     start = pack(transcription)
-    return Solved(unpack(transcription, start), "", 0, 1.0, transcription, start)
+    return Solved(unpack(transcription, start), "", 0, 1.0, 0.0, transcription, start)
 
 
 def _options(transcription: Transcription, budget: Budget, warm: bool, extra: Mapping[str, Any]) -> dict[str, Any]:

@@ -15,8 +15,9 @@ from phasewright.solving.budget import Budget
 from phasewright.solving.relax import Relaxation, relax
 from phasewright.solving.undefined import find_undefined, nudged
 
-_PATIENCE = {"max_iter": 400}
-_OTHER_BARRIER = {"mu_strategy": "adaptive", **_PATIENCE}
+_PATIENCE = {"max_iter": 300}
+_OTHER_BARRIER = {"mu_strategy": "monotone", **_PATIENCE}
+_CAREFUL = ("finer mesh", "another guess")
 _NEIGHBOUR = {"mu_init": 1e-4, "max_iter": 150}
 _Rung = tuple[str, Iterate, Mapping[str, Any]]  # its name, where it starts, and its IPOPT options
 
@@ -42,8 +43,7 @@ class Ladder:
 
     def attempt(self, name: str, iterate: Iterate, options: Mapping[str, Any]) -> Outcome:
         self.budget.strategy = name
-        adaptation = Adaptation(self.problem, iterate, self.budget, options)
-        outcome = adaptation.finish(adaptation.first_pass())
+        outcome = Adaptation(self.problem, iterate, self.budget, options, careful=name in _CAREFUL).run()
         if not outcome.assessment or not outcome.last.converged:
             self.failures.append(outcome)
         if outcome.assessment and (self.best is None or _rank(outcome) < _rank(self.best)):
@@ -81,7 +81,7 @@ class Ladder:
     def _remedies(self, guess: Iterate) -> Iterator[_Rung]:
         last = self.failures[-1].last
         if last.status != "Infeasible_Problem_Detected" and (again := self.usable(last.iterate.without_multipliers())):
-            yield "rescaled", again, {"mu_init": 1e-3}
+            yield "rescaled", again, _OTHER_BARRIER
         if self.problem.mission.settings.mesh.refine:
             finer = {name: _finer(path.mesh) for name, path in guess.paths.items()}
             if guess_there := self.usable(build_guess(self.problem, finer)):
@@ -93,7 +93,7 @@ class Ladder:
             self.relaxation = relaxation if relaxation.moves else None
             refine = self.problem.mission.settings.mesh.refine
             iterate = relaxation.iterate if refine else relaxation.iterate.on(self.problem.first_meshes())
-            yield "relaxed limits", iterate, {"mu_init": 1e-3, **_PATIENCE}
+            yield "relaxed limits", iterate, {"mu_init": 1e-3, **_OTHER_BARRIER}
 
 
 def _finer(mesh: Mesh) -> Mesh:

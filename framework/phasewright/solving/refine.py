@@ -6,6 +6,7 @@ higher degree, the others are split, and those far better than needed lose degre
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,9 @@ LOWEST, HIGHEST = 3, 10  # degrees
 _AIM = 0.2  # of the tolerance, so that a slight misprediction does not cost another pass
 _SMOOTH = 2.0  # the least factor by which coefficients must fall per order
 _MOST_PIECES = 4
+_NEAR = 2
+_NEAR_DEGREE = 4
+_EXTRA = 2
 _SPARE = 0.01  # of the tolerance, that an interval may reach by being coarsened
 
 
@@ -29,9 +33,12 @@ def refine(gauge: Gauge, excess: np.ndarray, series: list[np.ndarray], kinks: np
         k = first
         while k < stop:
             start, end, degree = mesh.breaks[k], mesh.breaks[k + 1], int(mesh.degrees[k])
-            inside = kinks[(kinks > start) & (kinks < end)]
-            if excess[k] > 1:
-                pieces += _finer(start, end, degree, excess[k] / _AIM, series[k], inside)
+            inside, gain = kinks[(kinks > start) & (kinks < end)], min(excess[k] / _AIM, 1e12)
+            if excess[k] > 1 and 0 < len(inside) <= 2:
+                pieces += _around(start, end, degree + _EXTRA * (gain > 500), inside)
+            elif excess[k] > 1:
+                count, degree = _cheapest(degree, gain, _decay(series[k]))
+                pieces += [(start + (end - start) * piece / count, degree) for piece in range(count)]
             elif excess.max() > 100 and excess[k] < _SPARE:
                 if k + 1 < stop and excess[k + 1] < _SPARE and _can_merge(gauge, k, kinks, _SPARE * tolerance):
                     k, degree = k + 1, max(degree, int(mesh.degrees[k + 1]))
@@ -46,27 +53,15 @@ def refine(gauge: Gauge, excess: np.ndarray, series: list[np.ndarray], kinks: np
     return Mesh(np.r_[starts, 1.0], np.array(degrees), tuple(arcs))
 
 
-def _finer(
-    start: float, end: float, degree: int, gain: float, series: np.ndarray, kinks: np.ndarray
-) -> list[tuple[float, int]]:
-    width = end - start
-    kinks = kinks[(kinks > start + 0.01 * width) & (kinks < end - 0.01 * width)]
-    if 0 < len(kinks) <= 2:
-        return _around(start, end, degree, kinks)
-    count, degree = _cheapest(degree, min(gain, 1e12), _decay(series))
-    return [(start + width * piece / count, degree) for piece in range(count)]
-
-
 def _around(start: float, end: float, degree: int, kinks: np.ndarray) -> list[tuple[float, int]]:
     """Break at each kink, and also close by on both sides, since its place is only known to a node or so."""
-    near = (end - start) / max(degree, 5) / 2
-    breaks = [start, *kinks, end]
-    for extra in np.r_[kinks - near, kinks + near]:
-        if start < extra < end and np.abs(np.array(breaks) - extra).min() > 0.7 * near:
-            breaks.append(extra)
-    edges = np.unique(breaks)
+    near = (end - start) / max(degree, 5) / _NEAR
+    breaks = [start, end]
+    for candidate in (*kinks, *(kinks - near), *(kinks + near)):
+        if start < candidate < end and np.abs(np.array(breaks) - candidate).min() > 0.2 * near:
+            breaks.append(candidate)
     return [
-        (left, 4 if width < 1.8 * near else max(degree, 4)) for left, width in zip(edges, np.diff(edges), strict=False)
+        (a, _NEAR_DEGREE if b - a < 1.3 * near else min(max(degree, 4), HIGHEST)) for a, b in pairwise(sorted(breaks))
     ]
 
 

@@ -13,6 +13,7 @@ from phasewright.solving.adapt import Adaptation
 from phasewright.solving.assessment import Assessment
 from phasewright.solving.budget import Budget
 from phasewright.solving.standing import standings
+from phasewright.solving.switches import released
 
 _FIRST_SLACK = 0.1  # of a limit's size
 _MOVED = 1e-5
@@ -33,8 +34,7 @@ def relax(problem: Problem, start: Iterate, cost_size: float, budget: Budget) ->
     sizes = {limit: float(before[limit.key].size) for limit in mission.limits if _is_elastic(mission, limit, before)}
     elastic, slacks = _elastic(mission, sizes, cost_size)
     first = Iterate(start.without_multipliers().paths, np.r_[start.parameters, np.full(len(slacks), _FIRST_SLACK)])
-    adaptation = Adaptation(Problem(elastic), first, budget, {"mu_strategy": "adaptive"})
-    outcome = adaptation.finish(adaptation.first_pass())
+    outcome = Adaptation(Problem(elastic), first, budget, {"max_iter": 400}).run()
     budget.latest = start
     if not (assessment := outcome.assessment):
         return None
@@ -49,7 +49,8 @@ def relax(problem: Problem, start: Iterate, cost_size: float, budget: Budget) ->
     shares = {limit: after[limit.key].sensitivity * sizes[limit] / _price(limit) for limit in sizes}
     pressed = sorted((k for k in sizes if k not in moves and abs(shares[k]) > 1e-3), key=lambda k: -abs(shares[k]))
     alternatives = {limit: -penalty / after[limit.key].sensitivity for limit in pressed}
-    iterate = Iterate(assessment.iterate.without_multipliers().paths, assessment.iterate.parameters[:count])
+    plain = assessment.iterate.on({name: released(path.mesh) for name, path in assessment.iterate.paths.items()})
+    iterate = Iterate(plain.without_multipliers().paths, plain.parameters[:count])
     return Relaxation(iterate, moves, alternatives)
 
 

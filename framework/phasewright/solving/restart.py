@@ -29,13 +29,13 @@ def _named(names: Any, rows: Any) -> dict[str, Any]:
 
 
 def _path_data(model: PhaseModel, path: Path) -> dict[str, Any]:
-    phase, mesh = model.phase, path.mesh
+    phase, mesh, keys = model.phase, path.mesh, _pin_keys(model)
     return {
         "start": path.start,
         "duration": path.duration,
         "breaks": mesh.breaks.tolist(),
         "degrees": mesh.degrees.tolist(),
-        "arcs": [{"first": a.first, "pins": {phase.controls[c]: s for c, s in a.pins.items()}} for a in mesh.arcs],
+        "arcs": [{"first": a.first, "pins": [keys[pin] for pin in a.pins.items()]} for a in mesh.arcs],
         "values": _named((*phase.states, *phase.controls), [*path.states, *path.controls]),
         "costates": {} if path.costates is None else _named(phase.states, path.costates),
         "multipliers": _named(path.multipliers, path.multipliers.values()),
@@ -67,14 +67,17 @@ def _is_whole(model: PhaseModel, data: Mapping[str, Any]) -> bool:
     return all(len(data["values"].get(name, ())) == length for name, length in shapes.items())
 
 
+def _pin_keys(model: PhaseModel) -> dict[tuple[int, int], str]:
+    """The limit that each possible pin holds its row to."""
+    rows = enumerate((*model.bounds, *model.rows))
+    return {(k, side): limit.key for k, row in rows for side, limit in ((-1, row.floor), (1, row.ceiling)) if limit}
+
+
 def _mesh(model: PhaseModel, data: Mapping[str, Any]) -> Mesh:
-    mesh, controls = Mesh(np.array(data["breaks"]), np.array(data["degrees"])), model.phase.controls
-    bounds = {-1: model.control_lower, 1: model.control_upper}
-    pins = [(name, side) for arc in data["arcs"] for name, side in arc["pins"].items()]
-    if not all(name in controls and np.isfinite(bounds[side][controls.index(name)]) for name, side in pins):
+    mesh, pins = Mesh(np.array(data["breaks"]), np.array(data["degrees"])), {k: p for p, k in _pin_keys(model).items()}
+    if not all(key in pins for arc in data["arcs"] for key in arc["pins"]):
         return mesh
-    arcs = [Arc(arc["first"], {controls.index(n): side for n, side in arc["pins"].items()}) for arc in data["arcs"]]
-    return replace(mesh, arcs=tuple(arcs))
+    return replace(mesh, arcs=tuple(Arc(arc["first"], dict(pins[key] for key in arc["pins"])) for arc in data["arcs"]))
 
 
 def _path(model: PhaseModel, data: Mapping[str, Any], mesh: Mesh, guess: Path | None) -> Path:

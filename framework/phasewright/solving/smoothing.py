@@ -1,15 +1,16 @@
 """Penalties that keep a control from chattering where nothing else holds it.
 
-The optimality conditions fix a control that enters linearly only weakly on a singular arc, so the optimiser is
-free to use it to exploit the discretisation. A penalty on each node's distance from the line through its
-neighbours stops that. On a smooth control it fades as the fourth power of the spacing, and what is left of it
-counts as mesh error.
+The optimality conditions fix a control only weakly on a singular arc, or where the Hamiltonian is nearly flat,
+so the optimiser is free to use it to exploit the discretisation. A penalty on each node's distance from the line
+through its neighbours stops that. On a smooth control it fades as the fourth power of the spacing, and what is
+left of it counts as mesh error.
 """
 
 import numpy as np
 
 from phasewright.collocation.iterate import Path
 from phasewright.collocation.mesh import Mesh
+from phasewright.collocation.problem import Problem
 from phasewright.collocation.program import Block
 from phasewright.collocation.sparse import Entries
 from phasewright.collocation.transcription import Transcription, squares
@@ -18,15 +19,21 @@ _ROUGHNESS = 1e-2  # the share of the cost's size that full chatter would be cha
 _DRIFT = 1e-4  # likewise for moving a switch across the whole phase
 
 
-def penalties(transcription: Transcription, cost_size: float) -> list[Block]:
+def smoothing_weights(problem: Problem, phase: str, smoothing: float) -> dict[int, float]:
+    """By control. Those that enter linearly are always smoothed a little, and the others by `smoothing`."""
+    others = range(len(problem.models[phase].phase.controls)) if smoothing else ()
+    return dict.fromkeys(others, smoothing) | dict.fromkeys(problem.linear_controls[phase], _ROUGHNESS)
+
+
+def penalties(transcription: Transcription, cost_size: float, smoothing: float) -> list[Block]:
     blocks = []
     for name, layout in transcription.phases.items():
         mesh, sizes = transcription.iterate.paths[name].mesh, transcription.variables.sizes
-        for control in transcription.problem.linear_controls[name]:
-            nodes, stencil = _bends(mesh, control)
+        for control, weight in smoothing_weights(transcription.problem, name, smoothing).items():
+            nodes, stencil = _bends(mesh, len(layout.states) + control)
             variables = layout.controls[control, nodes[:, None] + [-1, 0, 1]]
             bends = Entries.at(np.arange(len(nodes))[:, None], variables, stencil / sizes[variables])
-            blocks.append(squares(bends, _ROUGHNESS * cost_size * mesh.weights[nodes]))
+            blocks.append(squares(bends, weight * cost_size * mesh.weights[nodes]))
         if len(mesh.arcs) > 1:
             # Where a control leaves its bound smoothly, the cost hardly says where the switch belongs.
             arcs, shares, size = np.arange(len(mesh.arcs)), np.diff(mesh.breaks[mesh.arc_edges]), sizes[layout.duration]
@@ -35,21 +42,21 @@ def penalties(transcription: Transcription, cost_size: float) -> list[Block]:
     return [block for block in blocks if block.count]
 
 
-def roughness(path: Path, controls: list[int], sizes: np.ndarray) -> np.ndarray:
+def roughness(path: Path, weights: dict[int, float], sizes: np.ndarray) -> np.ndarray:
     """By interval: the penalty that the path pays, as a share of the cost's size."""
     mesh = path.mesh
     paid = np.zeros(len(mesh.degrees))
-    for control in controls:
-        nodes, stencil = _bends(mesh, control)
+    for control, weight in weights.items():
+        nodes, stencil = _bends(mesh, len(path.states) + control)
         bends = (path.controls[control, nodes[:, None] + [-1, 0, 1]] * stencil).sum(axis=1) / sizes[control]
-        np.add.at(paid, mesh.interval_of_node[nodes], _ROUGHNESS * mesh.weights[nodes] * bends**2)
+        np.add.at(paid, mesh.interval_of_node[nodes], weight * mesh.weights[nodes] * bends**2)
     return paid
 
 
-def _bends(mesh: Mesh, control: int) -> tuple[np.ndarray, np.ndarray]:
+def _bends(mesh: Mesh, row: int) -> tuple[np.ndarray, np.ndarray]:
     """The nodes with a neighbour on each side in their own arc, and the weights that give their bend."""
     arc = mesh.arc_of_interval[mesh.interval_of_node]
-    nodes = 1 + np.flatnonzero((arc[:-2] == arc[2:]) & (mesh.pins(control)[1:-1] == 0))
+    nodes = 1 + np.flatnonzero((arc[:-2] == arc[2:]) & (mesh.pins(row)[1:-1] == 0))
     before, here, after = (mesh.points[nodes + offset] for offset in (-1, 0, 1))
     share = (here - before) / (after - before)
     return nodes, np.column_stack([share - 1, np.ones(len(nodes)), -share])

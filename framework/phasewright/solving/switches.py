@@ -17,49 +17,65 @@ _SWITCH_NODES = 4  # most nodes over which a jump from bound to bound may be sme
 _VANISHED = 1e-6  # of the phase
 _MOST_ARCS = 60
 
+_Pin = tuple[int, int]  # a row and a side
+_FREE = (0, 0)
 Structure = list[tuple[float, dict[int, int]]]  # where each arc starts, and its pins
 
 
 def read_structure(gauge: Gauge, controls: list[int]) -> Structure:
-    changes = sorted((at, control, side) for control in controls for at, side in _changes(gauge, control))
+    changes = sorted((at, control, pin) for control in controls for at, pin in _changes(gauge, control))
     structure: Structure = [(0.0, {})]
-    for at, control, side in changes:
-        if at > 1 - _VANISHED:
-            break
-        start, pins = structure[-1]
-        pins = {other: held for other, held in (pins | {control: side}).items() if held}
-        structure.append((structure.pop()[0] if at - start < _VANISHED else at, pins))
+    holding: dict[int, _Pin] = {}
+    for at, control, holding[control] in changes:
+        if at < 1 - _VANISHED:
+            start = structure.pop()[0] if at - structure[-1][0] < _VANISHED else at
+            structure.append((start, {row: side for row, side in holding.values() if side}))
     structure = [next(same) for _, same in groupby(structure, key=lambda arc: arc[1])]
     return structure if 1 < len(structure) <= _MOST_ARCS else [(0.0, {})]
 
 
-def _changes(gauge: Gauge, control: int) -> list[tuple[float, int]]:
-    """Where one control enters each of its arcs, and whether that is at its lower bound (-1), upper (1) or free."""
-    model, mesh, values = gauge.model, gauge.path.mesh, gauge.path.controls[control]
-    lower, upper = model.control_lower[control], model.control_upper[control]
-    close = _AT_BOUND * min(gauge.sizes[model.controls][control], upper - lower)
-    sides = (values > upper - close).astype(int) - (values < lower + close)
-    firsts = np.r_[0, 1 + np.flatnonzero(np.diff(sides)), len(sides)]
-    edges = np.r_[0.0, np.cumsum(mesh.weights)]  # of the stretch that each node stands for
-    changes = []
-    for first, stop in pairwise(firsts):
-        before, after = (sides[first - 1] if first else 0), (sides[stop] if stop < len(sides) else 0)
-        monotone = (np.diff(values[first:stop]) * after >= 0).all()
-        if sides[first] == 0 and before * after < 0 and stop - first <= _SWITCH_NODES and monotone:
-            # A smeared jump: put the switch where it keeps the area under the control.
-            old, new = (lower, upper) if after > 0 else (upper, lower)
-            changes.append((edges[stop] - mesh.weights[first:stop] @ (values[first:stop] - old) / (new - old), after))
-        else:
-            changes.append((edges[first], sides[first]))
-    return [(float(at), int(side)) for at, side in changes]
+def _holders(gauge: Gauge, control: int) -> list[_Pin]:
+    """By node: the limit that holds a control. Its own bounds come before other rows that it enters."""
+    model = gauge.model
+    entered = np.flatnonzero(model.limited.depends[:, model.controls.start + control]) + len(model.bounds)
+    holders = [_FREE] * gauge.path.mesh.size
+    for row in [*entered.tolist(), len(model.rates) + control]:
+        values, lower, upper = gauge.values[row, :-1], gauge.lower[row], gauge.upper[row]
+        close = _AT_BOUND * min(gauge.natural[row], upper - lower)
+        for side, held in ((-1, values < lower + close), (1, values > upper - close)):
+            for node in np.flatnonzero(held) if lower < upper else ():
+                holders[node] = (row, side)
+    return holders
+
+
+def _changes(gauge: Gauge, control: int) -> list[tuple[float, _Pin]]:
+    """Where one control enters each of its arcs, and what holds it there."""
+    mesh, values = gauge.path.mesh, gauge.path.controls[control]
+    edges = np.r_[0.0, np.cumsum(mesh.weights)].tolist()  # of the stretch that each node stands for
+    runs = [(pin, len(list(nodes))) for pin, nodes in groupby(_holders(gauge, control))]
+    changes, stop = [], 0
+    for index, (pin, length) in enumerate(runs):
+        first, stop = stop, stop + length
+        at = edges[first]
+        if pin == _FREE and length <= _SWITCH_NODES and 0 < index < len(runs) - 1:
+            old, new = values[first - 1], values[stop]
+            if (
+                runs[index - 1][0] != runs[index + 1][0]
+                and (np.diff(values[first - 1 : stop + 1]) * (new - old) > 0).all()
+            ):
+                # A smeared jump: put the switch where it keeps the area under the control.
+                at = edges[stop] - float(mesh.weights[first:stop] @ (values[first:stop] - old) / (new - old))
+                pin = runs[index + 1][0]
+        changes.append((at, pin))
+    return changes
 
 
 def differs(structure: Structure, mesh: Mesh) -> bool:
     return [pins for _, pins in structure] != [arc.pins for arc in mesh.arcs]
 
 
-def mesh_with(structure: Structure, like: Mesh, intervals: int, degree: int) -> Mesh:
-    """A mesh whose arcs are as given, with intervals about as long as a first mesh's and at least as fine."""
+def mesh_with(structure: Structure, intervals: int, degree: int) -> Mesh:
+    """A mesh whose arcs are as given, with intervals no longer than those of a first mesh."""
     starts, arcs = [], []
     for (start, pins), (end, _) in pairwise([*structure, (1.0, {})]):
         arcs.append(Arc(len(starts), pins))
@@ -69,13 +85,13 @@ def mesh_with(structure: Structure, like: Mesh, intervals: int, degree: int) -> 
 
 def gain_from_release(gauge: Gauge, cost_size: float) -> np.ndarray:
     """By interval: the share of the cost that its pins stand in the way of, to first order."""
-    model, path = gauge.model, gauge.path
+    path = gauge.path
     gain = np.zeros(path.mesh.size)
-    for control, row in enumerate(model.bounds[len(model.rates) :]):
+    for index, row in enumerate(gauge.rows):
         for side, condition in ((-1, row.floor), (1, row.ceiling)):
-            if condition and (pinned := path.mesh.pins(control) == side).any():
+            if condition and (pinned := path.mesh.pins(index) == side).any():
                 pull = np.maximum(-side * path.multipliers[condition.key][:-1], 0.0)
-                gain += pinned * pull * gauge.sizes[model.controls][control] / cost_size
+                gain += pinned * pull * gauge.natural[index] / cost_size
     return np.add.reduceat(gain, path.mesh.starts[:-1])
 
 

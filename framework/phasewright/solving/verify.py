@@ -1,12 +1,14 @@
 """An independent check of a solution: CVODES integrates the returned controls, interval by interval."""
 
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass
+from io import StringIO
 
 import casadi as ca
 import numpy as np
+from numpy.polynomial.legendre import legvander
 
 from phasewright.collocation.kernel import column, evaluate
-from phasewright.collocation.phase_model import PhaseModel
 from phasewright.collocation.radau import radau
 from phasewright.solving.gauge import Gauge
 
@@ -26,40 +28,40 @@ class Verification:
 def verify(gauge: Gauge, tolerance: float) -> Verification:
     model, path, mesh = gauge.model, gauge.path, gauge.path.mesh
     count, total, sizes = len(model.rates), len(mesh.degrees), gauge.flow_sizes[:, None, None]
-    series = np.zeros((len(path.controls), total, mesh.degrees.max()))
+    series = np.zeros((count + len(path.controls), total, mesh.degrees.max() + 1))
     claimed = np.empty((len(gauge.flow_sizes), total, len(_SAMPLES)))
     for degree, intervals, nodes in mesh.by_degree():
         rule, steps = radau(degree), path.duration * mesh.widths[intervals, None]
-        series[:, intervals, :degree] = path.controls[:, nodes[:, :-1]] @ rule.controls.to_legendre.T
+        series[:count, intervals, : degree + 1] = path.states[:, nodes] @ rule.states.to_legendre.T
+        series[count:, intervals, :degree] = path.controls[:, nodes[:, :-1]] @ rule.controls.to_legendre.T
         claimed[:count, intervals] = path.states[:, nodes] @ rule.states.interpolation(_SAMPLES).T
         claimed[count:, intervals] = steps * gauge.flow[count:, nodes[:, :-1]] @ rule.controls.integration(_SAMPLES).T
 
     times = path.start + path.duration * (mesh.breaks[:-1, None] + mesh.widths[:, None] * _SAMPLES)
     settings = np.vstack([times[:, 0], path.duration * mesh.widths, *series.swapaxes(1, 2)])
-    integrator = _integrator(model, gauge.parameters, gauge.flow_sizes, series.shape[2], tolerance)
+    integrator = _integrator(gauge, series.shape[2], tolerance)
     flown = _integrate(integrator, claimed[:, :, 0] / sizes[:, 0], settings) * sizes
 
-    polynomials = series @ np.polynomial.legendre.legvander(2 * _SAMPLES - 1, series.shape[2] - 1).T
-    controls = model.clip(polynomials.reshape(len(series), times.size))
-    inputs = model.stack(times.ravel(), flown[:count].reshape(count, -1), controls, gauge.parameters)
+    polynomials = (series @ legvander(2 * _SAMPLES - 1, series.shape[2] - 1).T).reshape(len(series), -1)
+    inputs = gauge.inputs(times.ravel(), polynomials[:count], polynomials[count:])
+    inputs[model.states] = flown[:count].reshape(count, -1)
     violations = gauge.excess(gauge.limited(inputs)).reshape(-1, *times.shape).max(axis=2)
     errors = np.nan_to_num(np.abs(flown - claimed) / sizes, nan=np.inf, posinf=np.inf).max(axis=2)
     return Verification(errors, np.maximum(violations, 0.0))
 
 
-def _integrator(
-    model: PhaseModel, parameters: np.ndarray, sizes: np.ndarray, terms: int, tolerance: float
-) -> ca.Function:
-    """Scaled states and (start, step, each control's Legendre series) -> scaled states at the samples."""
+def _integrator(gauge: Gauge, terms: int, tolerance: float) -> ca.Function:
+    """Scaled states and (start, step, the solution's Legendre series) -> scaled states at the samples."""
+    model, parameters, sizes = gauge.model, ca.DM(gauge.parameters), gauge.flow_sizes
     local, start, step = ca.SX.sym("local"), ca.SX.sym("start"), ca.SX.sym("step")
-    scaled, series = ca.SX.sym("scaled", len(sizes)), ca.SX.sym("series", terms, len(model.phase.controls))
+    scaled, series = ca.SX.sym("scaled", len(sizes)), ca.SX.sym("series", terms, len(model.bounds))
     legendre = [ca.SX(1), 2 * local - 1]
     for n in range(1, terms):
         legendre.append(((2 * n + 1) * legendre[1] * legendre[n] - n * legendre[n - 1]) / (n + 1))
-    controls = ca.mtimes(series.T, column(legendre[:terms]))
-    controls = ca.fmin(ca.fmax(controls, ca.DM(model.control_lower)), ca.DM(model.control_upper))
-    states = (scaled * ca.DM(sizes))[: len(model.rates)]
-    flow = model.flow.function(ca.vertcat(start + step * local, 1, states, controls, ca.DM(parameters)))
+    # The controls depend on the solution alone, so nothing steers the integration back towards it.
+    t, solution = start + step * local, ca.mtimes(series.T, column(legendre[:terms]))
+    controls = model.admissible(ca.vertcat(t, 1, solution, parameters), gauge.sizes[model.controls])
+    flow = model.flow.function(ca.vertcat(t, 1, (scaled * ca.DM(sizes))[: len(model.rates)], controls, parameters))
     system = {"t": local, "x": scaled, "p": ca.vertcat(start, step, ca.vec(series)), "ode": step * flow / ca.DM(sizes)}
     accuracy = min(max(tolerance * 1e-3, 1e-14), 1e-9)
     options = {
@@ -78,8 +80,7 @@ def _integrate(integrator: ca.Function, first: np.ndarray, settings: np.ndarray)
     """State, interval, sample; NaN where the integration breaks down."""
     flown = np.full((len(first), first.shape[1], len(_SAMPLES)), np.nan)
     for k in range(first.shape[1]):
-        try:
+        # CasADi prints its inputs as well as raising.
+        with suppress(RuntimeError), redirect_stderr(StringIO()), redirect_stdout(StringIO()):
             flown[:, k] = evaluate(integrator, first[:, k : k + 1], settings[:, k : k + 1]).reshape(len(_SAMPLES), -1).T
-        except RuntimeError:
-            continue
     return flown

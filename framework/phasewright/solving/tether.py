@@ -1,0 +1,25 @@
+"""A gentler problem to solve first, when a guess is far from meeting its goals.
+
+Newton's method tries to meet the conditions on the ends in one step, and can throw a fair guess away in doing so.
+Here they may be missed at a price, and every variable is tethered to where it starts.
+"""
+
+import numpy as np
+
+from phasewright.collocation.program import Block
+from phasewright.collocation.sparse import Entries
+from phasewright.collocation.transcription import Transcription, squares
+
+_MISS = 100.0  # the price of missing a goal by its size, over that of moving a whole phase by its size
+OPTIONS = {"max_iter": 30, "tol": 1e-2, "constr_viol_tol": 1e-2, "compl_inf_tol": 1e-2, "mu_init": 1e-2}
+
+
+def tethers(transcription: Transcription, start: np.ndarray, cost_size: float) -> Block:
+    sizes, weights = transcription.variables.sizes, np.zeros(len(start))
+    weights[transcription.parameters], weights[transcription.misses] = 1.0, _MISS
+    for name, layout in transcription.phases.items():
+        shares = transcription.iterate.paths[name].mesh.weights
+        weights[layout.duration], weights[layout.states[:, :-1]], weights[layout.controls] = 1.0, shares, shares
+    each = np.arange(len(start))
+    moves = Entries.join([Entries.at(each, each, 1 / sizes), Entries.at(each, transcription.one, -start / sizes)])
+    return squares(moves, cost_size * weights)
