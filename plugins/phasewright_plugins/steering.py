@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import radians
 from typing import Annotated, Literal
 
 import casadi as ca
@@ -12,6 +13,7 @@ from phasewright_plugins.part import Part
 from phasewright_plugins.vectors import Vector, length, unit, vector
 
 _COMPONENTS = ("steer_x", "steer_y", "steer_z")
+_LIFT_OFF_PITCH = radians(70)  # of the guess; one that goes straight up never turns towards an orbit
 
 
 class Steering(Part):
@@ -86,7 +88,9 @@ class PitchYawSteering(Steering):
 
 
 def _ascent(flight: Flight) -> Vector:
-    """A way to orbit from anywhere: nearly up at rest, and along the velocity once that is fast enough to stay up."""
-    velocity = flight.inertial_velocity
-    shortfall = ca.fmax(0, ca.sqrt(flight.planet.mu / flight.distance) - length(velocity))
-    return unit(velocity + 0.14 * shortfall * flight.up)
+    """A way to orbit from anywhere: steeply up and to the east at rest, and level ahead at orbital speed."""
+    velocity = flight.inertial_velocity + 1e-3 * flight.east
+    shortfall = ca.fmax(0, 1 - length(velocity) / ca.sqrt(flight.planet.mu / flight.distance))
+    pitch = _LIFT_OFF_PITCH * shortfall**2
+    ahead = unit(ca.cross(flight.up, ca.cross(velocity, flight.up)))
+    return unit(ca.cos(pitch) * ahead + ca.sin(pitch) * flight.up)

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 import phasewright
 from phasewright_plugins import CartPole
-from plugins.helpers import Model
+from plugins.helpers import MU, RADIUS, Model
 
 RETURN_LATITUDE = 31.50945
 LAUNCH_MASS = 7529.7123
@@ -76,3 +76,44 @@ def test_the_cart_pole_ends_upright_under_its_own_force():
 
     end = solve_ivp(rates, (0, 2), np.zeros(4), rtol=1e-7, atol=1e-9).y[:, -1]
     assert end == pytest.approx([1, 0, radians(180), 0], abs=2e-3)
+
+
+TRANSFER = """
+defaults:
+  - /dynamics@phases.depart.dynamics: cartesian
+  - /dynamics@phases.coast.dynamics: cartesian
+  - /dynamics@phases.arrive.dynamics: cartesian
+  - /planet@phases.depart.dynamics.planet: earth
+  - /planet@phases.coast.dynamics.planet: earth
+  - /planet@phases.arrive.dynamics.planet: earth
+  - /propulsion@phases.depart.dynamics.propulsion: engine
+  - /propulsion@phases.arrive.dynamics.propulsion: engine
+  - _self_
+parameters:
+  impulse: {min: 250 s, max: 320 s}
+phases:
+  depart:
+    dynamics: &engine {propulsion: {thrust: 20 kN, specific_impulse: impulse}}
+    initial: {t: 0, altitude: 300 km, longitude: 170 deg, eccentricity: 0, inclination: 0, mass: 2000 kg}
+    duration: {min: 1 s, max: 60 s}
+  coast:
+    duration: {min: 1000 s, max: 5000 s}
+  arrive:
+    dynamics: *engine
+    final: {altitude: 1500 km, eccentricity: 0, inclination: 0}
+    duration: {min: 1 s, max: 60 s}
+    cost: {mass: {final: mass, weight: -1}}
+links:
+  cutoff: {from: depart, to: coast}
+  ignition: {from: coast, to: arrive}
+"""
+
+
+def test_short_burns_between_circular_orbits_cost_what_hohmann_found(tmp_path):
+    (tmp_path / "transfer.yaml").write_text(TRANSFER)
+    solution = solved(tmp_path / "transfer.yaml")
+    low, high = RADIUS + 300e3, RADIUS + 1500e3
+    depart = np.sqrt(MU / low) * (np.sqrt(2 * high / (low + high)) - 1)
+    arrive = np.sqrt(MU / high) * (1 - np.sqrt(2 * low / (low + high)))
+    assert solution.parameters["impulse"] == pytest.approx(320)
+    assert -solution.cost == pytest.approx(2000 * np.exp(-(depart + arrive) / (320 * 9.80665)), rel=1e-5)

@@ -66,7 +66,9 @@ def test_nothing_is_invented_from_too_little():
 def test_thrust_is_guessed_upward_on_the_pad_and_forward_in_orbit():
     engine = Engine(1e5, 300, throttled=True)
     pad = guessed(Cartesian(Planet(MU, RADIUS), propulsion=engine), altitude=0.0, latitude=radians(30), speed=0.0)
-    assert [pad[f"steer_{axis}"] for axis in "xyz"] == pytest.approx([sqrt(3) / 2, 0, 0.5], abs=1e-9)
+    up, east = pad["steer_x"] * sqrt(3) / 2 + pad["steer_z"] / 2, pad["steer_y"]
+    assert up > 0.9
+    assert east == pytest.approx(sqrt(1 - up**2))
     assert pad["throttle"] == 1
     orbit = guessed(Cartesian(EARTH, propulsion=engine, steering=PitchYawSteering()), altitude=3e5, eccentricity=0.0)
     assert (orbit["pitch"], orbit["yaw"]) == pytest.approx((0, 0), abs=1e-9)
