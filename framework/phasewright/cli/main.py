@@ -53,13 +53,14 @@ exit codes: 0 optimal, 1 any other status, 2 input refused, 130 interrupted"""
 
 _COMMANDS = {name: name for name in ("check", "compare", "log", "new", "schema", "ui")} | {"list": "listing"}
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_interrupts: list[bool] = []
 
 
 def main() -> NoReturn:
     for name in _THREAD_LIMITS:  # the matrices are too small to gain from threads, and sweeps use every core
         os.environ.setdefault(name, "1")
     gc.set_threshold(50_000)  # most objects are made by imports and live for good
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     code = run(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
@@ -72,7 +73,12 @@ def run(argv: Sequence[str]) -> int:
     from phasewright.mission.errors import InputError
 
     try:
-        return _dispatch(argv)
+        try:
+            return _dispatch(argv)
+        except Exception:
+            if _interrupts:  # compiled libraries turn a KeyboardInterrupt into errors of their own
+                raise KeyboardInterrupt from None
+            raise
     except InputError as error:
         from phasewright.reporting.console import print_refusal
 
@@ -83,6 +89,11 @@ def run(argv: Sequence[str]) -> int:
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         return 0
+
+
+def _interrupt(*_: object) -> NoReturn:
+    _interrupts.append(True)
+    raise KeyboardInterrupt
 
 
 def _dispatch(argv: Sequence[str]) -> int:

@@ -26,7 +26,7 @@ class Entry:
     name: str
     status: str
     started: float
-    ended: float | None
+    seconds: float | None  # None for a sweep, which lasts until it is logged
     params: Mapping[str, Any]
     metrics: Mapping[str, Sequence[Any]]  # the values by step
     tags: Mapping[str, Any]
@@ -47,7 +47,6 @@ class Entry:
 
 def run_entry(run: StoredRun) -> Entry:
     result, extra = run.result, run.extra
-    started = extra.get("started") or run.directory.stat().st_mtime
     swept = {f"swept.{name}": value for name, value in extra.get("swept", {}).items()}
     # Only an infinite constant is stored as null.
     constants = {name: math.inf if value is None else value for name, value in result.get("constants", {}).items()}
@@ -71,8 +70,8 @@ def run_entry(run: StoredRun) -> Entry:
         experiment=run.mission,
         name=extra.get("name") or run.mission,
         status=run.status,
-        started=started,
-        ended=started + result.get("timing", {}).get("total_s", 0),
+        started=extra.get("started") or run.directory.stat().st_mtime,
+        seconds=result.get("timing", {}).get("total_s", 0),
         params=params,
         metrics={key: [value] for key, value in (*_figures(result), *swept.items())} | series,
         tags=tags,
@@ -89,7 +88,7 @@ def sweep_entry(directory: Path, record: SweepRecord, jobs: Sequence[StoredRun] 
         name=record.name,
         status=record.status,
         started=record.started,
-        ended=None,
+        seconds=None,
         params={},  # they could not change when the sweep is resumed with other values
         metrics={},
         tags={"overrides": " ".join(record.overrides), **counts},

@@ -94,7 +94,7 @@ def read_job(directory: Path) -> StoredRun | None:
 
 def files_of(run: StoredRun) -> list[str]:
     """The run's own files. Its directory may hold any others."""
-    names = dict.fromkeys((*RUN_FILES, UNSOLVED, *run.extra.get("inputs", ())))
+    names = dict.fromkeys((*RUN_FILES, *run.extra.get("inputs", ())) if "cost" in run.result else [UNSOLVED])
     return [name for name in names if is_inside(path := run.directory / name, run.directory) and path.is_file()]
 
 

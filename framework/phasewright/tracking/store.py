@@ -43,17 +43,23 @@ class Store:
             self._client = MlflowClient(uri)
         self._run_ids: dict[str, str] = {}  # of the entries known to be in the store
 
-    def log(self, directory: Path) -> str:
-        """Upload whatever is missing of a run or a sweep. Returns its run id."""
+    def log(self, directory: Path, *, more_to_come: bool = False) -> str:
+        """Upload whatever is missing of a run or a sweep, and return its run id.
+
+        With `more_to_come`, a job's sweep stays RUNNING, whatever its directory says by now.
+        """
         directory = directory.resolve()
         if record := records.read_sweep(directory):
             return self._log_sweep(directory, record)
         run = records.read_job(directory) or read_run(directory)
         if run.status == records.RUNNING:
             raise InputError(Mistake("", "This job has not ended.", "Wait, or run its sweep again.", str(directory)))
-        sweep = records.sweep_around(directory)
         with self._lock:
-            return self._log_run(run, *((self._parent(*sweep), sweep[1].mission) if sweep else ()))
+            if not (sweep := records.sweep_around(directory)):
+                return self._log_run(run)
+            home, record = sweep
+            parent = self._parent(home, replace(record, status=records.RUNNING) if more_to_come else record)
+            return self._log_run(run, parent, record.mission)
 
     def download(self, run_id: str, directory: Path) -> Path:
         self._client.get_run(run_id)
@@ -72,14 +78,14 @@ class Store:
                 with suppress(OSError, InputError):  # an archive may be read-only, and a job may have no result
                     update_result(run.directory, mlflow_run_id=info.run_id)
             if info.status == "RUNNING":  # an upload ends by setting the state, so this one is new or was cut short
-                self._fill(info.run_id, entry)
+                self._fill(info, entry)
             self._run_ids[entry.id] = info.run_id
         return self._run_ids[entry.id]
 
     def _log_sweep(self, directory: Path, record: records.SweepRecord) -> str:
         with self._lock:
-            parent = self._find_or_create(sweep_entry(directory, record)).run_id
-        self._run_ids[record.id] = parent
+            info = self._find_or_create(sweep_entry(directory, record))
+        parent = self._run_ids[record.id] = info.run_id
         found = (records.read_job(directory / job) for job in record.jobs)
         jobs = [job for job in found if job and job.status != records.RUNNING]
         for job in jobs:
@@ -87,7 +93,7 @@ class Store:
                 self._log_run(job, parent, record.mission)
         with self._lock:
             self._keep_children(parent, {self._run_ids[identity(job)] for job in jobs})
-            self._fill(parent, sweep_entry(directory, record, jobs))
+            self._fill(info, sweep_entry(directory, record, jobs))
         return parent
 
     def _parent(self, directory: Path, record: records.SweepRecord) -> str:
@@ -95,7 +101,7 @@ class Store:
             entry = sweep_entry(directory, record)
             info = self._find_or_create(entry)
             if info.status != entry.state:
-                self._fill(info.run_id, entry)
+                self._fill(info, entry)
             self._run_ids[record.id] = info.run_id
         return self._run_ids[record.id]
 
@@ -117,9 +123,10 @@ class Store:
         tags = texts({_ID: entry.id, _PARENT: parent, "mlflow.source.name": "phasewright"})
         return self._client.create_run(experiment, _ms(entry.started), tags, legal_text(entry.name, 250)).info
 
-    def _fill(self, run_id: str, entry: Entry) -> None:
+    def _fill(self, info: Any, entry: Entry) -> None:
         """Safe to repeat: a point with the same time, step and value is stored once."""
-        ended = _ms(entry.ended or time.time())
+        run_id = info.run_id
+        ended = _ms(time.time()) if entry.seconds is None else info.start_time + _ms(entry.seconds)
         tags = {**entry.tags, "status": entry.status, "directory": entry.directory}
         self._client.log_batch(
             run_id,
@@ -142,7 +149,9 @@ class Store:
             self._client.restore_experiment(experiment.experiment_id)
             self._client.rename_experiment(experiment.experiment_id, f"{name} (deleted {experiment.experiment_id})")
             self._client.delete_experiment(experiment.experiment_id)
-        return self._client.create_experiment(name, self._database and artifacts_of(self._database).as_uri())
+        artifacts = self._database and artifacts_of(self._database).as_uri()
+        # Without this tag the UI opens on its pages for language models, where there are no runs.
+        return self._client.create_experiment(name, artifacts, {"mlflow.experimentKind": "custom_model_development"})
 
     def _children(self, parent: str) -> Iterator[Any]:
         """They may be in several experiments, if the mission was swept."""

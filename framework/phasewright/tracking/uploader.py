@@ -86,7 +86,7 @@ def _serve(answers: TextIO) -> Receipt:
             continue
         try:
             store = store or Store(uri)
-            run_id = None if verb == "open" else store.log(Path(argument))
+            run_id = None if verb == "open" else store.log(Path(argument), more_to_come=verb == "send")
             receipt = Receipt(run_id)
         except Exception as error:
             receipt, paused_until = Receipt(error=describe(error)), time.monotonic() + _PAUSE_AFTER_FAILURE_S

@@ -86,6 +86,8 @@ def _first_accepted(plan: Plan, accept_job: Callable[[Planned], Accepted]) -> Ac
         except InputError as error:
             for mistake in error.mistakes:
                 mistakes.setdefault((mistake.key, mistake.cause), mistake)
+            if error.mistakes[0].key == "start_from" and "start_from" not in job.values:
+                break  # a server that does not answer would be waited for again for each job
     raise InputError(*mistakes.values())
 
 

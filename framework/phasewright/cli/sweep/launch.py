@@ -8,7 +8,6 @@ import os
 import signal
 import sys
 import threading
-import time
 import traceback
 from collections.abc import Sequence
 from contextlib import suppress
@@ -37,18 +36,14 @@ class Launch:
         self._signal(signal.SIGINT)
 
     def stop(self) -> None:
-        """Leave no process behind."""
-        if self._signal(signal.SIGTERM):
-            time.sleep(0.1)  # joblib's helper outlives the workers, to free their semaphores
-            self._signal(signal.SIGKILL)
+        """Not with SIGKILL: joblib's helper must outlive the workers for a moment, to free their semaphores."""
+        self._signal(signal.SIGTERM)
         self._process.kill()  # in case it has not made its group yet
         self._process.join()
 
-    def _signal(self, number: int) -> bool:
+    def _signal(self, number: int) -> None:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._process.pid or 0, number)
-            return True
-        return False
 
 
 def _launch(master: DictConfig, context: HydraContext, plan: Plan, jobs: Sequence[Planned]) -> None:

@@ -5,6 +5,7 @@ import time
 import traceback
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -85,7 +86,11 @@ def _solve(plan: Plan, planned: Planned, accepted: Accepted, extra: Mapping[str,
         accepted, plan.directory_of(planned), {**extra, "start_from": origin, "fingerprint": fingerprint(accepted)}
     )
     claim(job.directory, accepted.mission)
-    solution = job.draw(job.solve(start))
+    solution = job.solve(start)
+    try:
+        solution = job.draw(solution)
+    except KeyboardInterrupt:  # it must not pass for finished, or it would never get its report
+        solution = replace(solution, status="interrupted", message="Stopped by Ctrl-C while its report was drawn.")
     job.save(solution)
     (job.directory / UNSOLVED).unlink(missing_ok=True)
     if solution.status == "interrupted":

@@ -1,0 +1,101 @@
+"""What a sweep costs: the launchers, warm starts, tracking and memory. Run it on an idle machine.
+
+python benchmarks/sweep.py [--jobs 100] [--mission orbiter_entry] [--reports]
+"""
+
+import argparse
+import csv
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+RANGES = {
+    "orbiter_entry": ("heat_rate_max", 60, 100),
+    "orbiter_return": ("heat_rate_max", 700, 1150),
+    "bryson_denham": ("wall", 0.06, 0.16),
+}
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    iterations: int
+    megabytes: dict[int, float]  # of all the sweep's processes, by the number of jobs that had ended
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--jobs", type=int, default=100)
+    parser.add_argument("--mission", choices=RANGES, default="orbiter_entry")
+    parser.add_argument("--reports", action="store_true", help="draw each job's report too")
+    options = parser.parse_args()
+    if (jobs := options.jobs) < 4:
+        parser.error("give at least 4 jobs")
+    constant, low, high = RANGES[options.mission]
+    values = ",".join(f"{low + (high - low) * job / (jobs - 1):.6g}" for job in range(jobs))
+    sweep = [
+        f"mission={options.mission}",
+        f"mission.constants.{constant}={values}",
+        f"report.enabled={options.reports}",
+    ]
+    # As the last job ends, its worker is already leaving.
+    early, late = max(1, jobs // 10), jobs - 1
+
+    def measure(label: str, *overrides: str, memory_at: tuple[int, ...] = ()) -> Measured:
+        measured = run_sweep([*sweep, *overrides], memory_at)
+        print(f"  {label:<24}{measured.seconds:8.1f} s{measured.iterations:8} iterations", flush=True)
+        return measured
+
+    print(f"{jobs} jobs of {options.mission}, {constant} from {low} to {high}, on {os.cpu_count()} cores")
+    cold = measure("basic, cold starts", "tracking.enabled=false", "sweep.warm_start=false")
+    basic = measure("basic", "tracking.enabled=false")
+    joblib = measure("joblib", "tracking.enabled=false", "hydra/launcher=joblib")
+    tracked_basic = measure("basic, tracked", memory_at=(early, late))
+    tracked_joblib = measure("joblib, tracked", "hydra/launcher=joblib")
+
+    # Under the basic launcher an idle core hides the uploads, so the dearer of the two counts.
+    tracking = max(tracked_basic.seconds - basic.seconds, tracked_joblib.seconds - joblib.seconds) / jobs
+    memory = tracked_basic.megabytes
+    print(f"joblib's speed over basic    {basic.seconds / joblib.seconds:.2f} times (target: at least 1.7)")
+    print(f"iterations, warm over cold   {basic.iterations / cold.iterations:.2f} (target: at most 0.5)")
+    print(f"tracking, on a new store     {tracking:.3f} s a job (target: at most 0.3)")
+    print(f"memory after jobs {early} and {late}   {memory[early]:.0f} and {memory[late]:.0f} MB (target: flat)")
+
+
+def run_sweep(overrides: list[str], memory_at: tuple[int, ...]) -> Measured:
+    command = [sys.executable, "-m", "phasewright", "-m", "hydra.sweep.dir=sweep", "tracking.uri=store.db", *overrides]
+    megabytes, lines = {}, []
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+            for line in process.stdout or ():
+                lines.append(line)
+                if (ended := re.match(r"\[ *(\d+)/", line)) and int(ended[1]) in memory_at:
+                    megabytes[int(ended[1])] = resident_megabytes(process.pid)
+        seconds = time.perf_counter() - began
+        if process.returncode:
+            sys.exit(f"Not every job was optimal:\n{''.join(lines)}")
+        with Path(folder, "sweep/summary.csv").open(newline="") as file:
+            rows = list(csv.DictReader(file))
+    if "tracking.enabled=false" not in overrides and not all(row["mlflow_run_id"] for row in rows):
+        sys.exit("Not every job was logged.")
+    return Measured(seconds, sum(int(row["iterations"]) for row in rows), megabytes)
+
+
+def resident_megabytes(root: int) -> float:
+    """Of a process and all its descendants."""
+    listing = subprocess.run(["ps", "-A", "-o", "pid=,ppid=,rss="], capture_output=True, text=True, check=True).stdout
+    processes = [tuple(map(int, line.split())) for line in listing.splitlines()]
+    family = {root}
+    while children := {pid for pid, parent, _ in processes if parent in family} - family:
+        family |= children
+    return sum(kilobytes for pid, _, kilobytes in processes if pid in family) / 1024
+
+
+if __name__ == "__main__":
+    main()
