@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import casadi as ca
 
 from phasewright import Scalar, Table, Variable
+from phasewright_plugins.checks import require_positive
 from phasewright_plugins.flight import Flight
 from phasewright_plugins.part import Part
 
@@ -35,6 +36,9 @@ class ConstantDrag(Aerodynamics):
     area: Area
     drag: Number
 
+    def __post_init__(self) -> None:
+        require_positive(self, "area")
+
     def force_areas(self, at: Mapping[str, Scalar]) -> tuple[Scalar, Scalar]:
         return 0.0, self.area * self.drag
 
@@ -47,6 +51,9 @@ class Polar(Aerodynamics):
     lift: Sequence[Number]
     drag: Sequence[Number]
     induced_drag: Number = 0.0
+
+    def __post_init__(self) -> None:
+        require_positive(self, "area")
 
     @property
     def controls(self) -> Mapping[str, str | Variable]:
@@ -75,6 +82,9 @@ class TabulatedAerodynamics(Aerodynamics):
     inputs: Sequence[Literal["attack", "mach", "altitude", "speed"]]
     drag: Table
     lift: Table | None = None
+
+    def __post_init__(self) -> None:
+        require_positive(self, "area")
 
     @property
     def controls(self) -> Mapping[str, str | Variable]:

@@ -6,6 +6,7 @@ from typing import Annotated
 import casadi as ca
 
 from phasewright import Scalar, Table
+from phasewright_plugins.checks import require_positive
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class ExponentialAtmosphere(Atmosphere):
     surface_density: Annotated[Scalar, "kg/m^3"]
     scale_height: Annotated[Scalar, "m"]
     speed_of_sound: Annotated[Scalar, "m/s"] | None = None
+
+    def __post_init__(self) -> None:
+        require_positive(self, "surface_density", "scale_height", "speed_of_sound")
 
     @property
     def has_speed_of_sound(self) -> bool:

@@ -8,6 +8,7 @@ import casadi as ca
 
 from phasewright import Scalar
 from phasewright_plugins.aerodynamics import polynomial_in_degrees
+from phasewright_plugins.checks import require_positive
 
 # Far above the air the density underflows to zero, where its square root has no derivative.
 _LEAST_DENSITY = 1e-60
@@ -31,6 +32,9 @@ class PowerLawHeating(Heating):
     speed_exponent: Annotated[Scalar, ""] = 3.0
     attack_factor: Sequence[Annotated[Scalar, ""]] = (1.0,)
 
+    def __post_init__(self) -> None:
+        require_positive(self, "scale", "density", "speed")
+
     def heat_rate(self, at: Mapping[str, Scalar]) -> Scalar:
         factor = polynomial_in_degrees(self.attack_factor, at.get("attack", 0.0))
         return (
@@ -47,6 +51,9 @@ class SuttonGravesHeating(Heating):
 
     nose_radius: Annotated[Scalar, "m"]
     coefficient: Annotated[Scalar, ""]
+
+    def __post_init__(self) -> None:
+        require_positive(self, "nose_radius", "coefficient")
 
     def heat_rate(self, at: Mapping[str, Scalar]) -> Scalar:
         return self.coefficient * _root(at["density"] / self.nose_radius) * at["speed"] ** 3

@@ -57,5 +57,6 @@ def _sine_and_cosine(start: Vector, end: Vector, axis: Vector) -> tuple[Scalar, 
 
 
 def _full_turn(sine: Scalar, cosine: Scalar) -> Scalar:
-    """The angle from 0 to 2π."""
-    return ca.pi - ca.atan2(sine, -cosine)
+    """The angle from 0 to 2π. One that is zero but for rounding stays there."""
+    angle = ca.atan2(sine, cosine)
+    return angle + 2 * ca.pi * (angle < -1e-4)

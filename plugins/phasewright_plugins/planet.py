@@ -6,6 +6,7 @@ from typing import Annotated
 import casadi as ca
 
 from phasewright import Scalar
+from phasewright_plugins.checks import require_positive
 from phasewright_plugins.vectors import Vector
 
 STANDARD_GRAVITY = 9.80665
@@ -20,6 +21,9 @@ class Planet:
     rotation_rate: Annotated[Scalar, "rad/s"] = 0.0
     j2: Annotated[Scalar, ""] = 0.0
     j2_radius: Annotated[Scalar, "m"] | None = None  # that J2 is stated for, if not `radius`
+
+    def __post_init__(self) -> None:
+        require_positive(self, "mu", "radius")
 
     def gravity(self, distance: Scalar, up: Vector, pole: Vector) -> Vector:
         """The acceleration, in whichever frame the unit vectors `up` and `pole` are given."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from phasewright import Scalar, Variable
+from phasewright_plugins.checks import require_positive
 from phasewright_plugins.flight import Flight
 from phasewright_plugins.part import Part
 from phasewright_plugins.planet import STANDARD_GRAVITY
@@ -29,6 +30,9 @@ class Engine(Propulsion):
     specific_impulse: Annotated[Scalar, "s"]
     count: Annotated[Scalar, ""] = 1.0
     throttled: bool = False
+
+    def __post_init__(self) -> None:
+        require_positive(self, "thrust", "specific_impulse")
 
     @property
     def controls(self) -> Mapping[str, str | Variable]:

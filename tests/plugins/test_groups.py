@@ -55,3 +55,10 @@ def test_none_is_the_same_as_leaving_a_part_out():
     state = (6400e3, 0, 0, 0, 7000, 1000)
     nothing = [f"+{group}@{PLACE}.{group}=none" for group in ("atmosphere", "aerodynamics", "propulsion", "heating")]
     assert coast_at(state, *nothing, f"+steering@{PLACE}.steering=along_velocity") == coast_at(state)
+
+
+@pytest.mark.parametrize("setting", ["propulsion.specific_impulse=0", "planet.radius=-1km"])
+def test_an_impossible_figure_is_refused_by_name(setting):
+    name = setting.split(".")[1].split("=")[0]
+    with pytest.raises(phasewright.InputError, match=f"{name} must be greater than zero"):
+        phasewright.load("orbiter_return", f"mission.phases.burn.dynamics.{setting}")

@@ -22,7 +22,11 @@ def solved(mission, *overrides):
     return solution
 
 
-@pytest.mark.parametrize("overrides", [(), ("dynamics@mission.phases.second_stage.dynamics=spherical",)])
+@pytest.mark.parametrize(
+    "overrides",
+    [(), ("dynamics@mission.phases.second_stage.dynamics=spherical",), ("~mission.phases.second_stage.guess",)],
+    ids=["as shipped", "spherical", "no guess"],
+)
 def test_satellite_launch(overrides):
     solution = solved("satellite_launch", *overrides)
     last = solution.phases["second_stage"]
@@ -42,6 +46,10 @@ def test_orbiter_return():
     assert -solution.cost == pytest.approx(RETURN_LATITUDE, rel=2e-5)
     assert solution.phases["burn"].t[-1] == pytest.approx(174.1, abs=0.1)
     assert solution.constraints["entry.bounds.heat_rate.max"].active
+
+
+def test_orbiter_return_needs_no_guess():
+    assert -solved("orbiter_return", "~mission.phases.entry.guess").cost == pytest.approx(RETURN_LATITUDE, rel=2e-5)
 
 
 def test_one_override_changes_the_variant_and_not_the_optimum():

@@ -47,7 +47,7 @@ def test_a_circular_equatorial_orbit_goes_east_and_zeroes_what_stands_for_its_el
     model = Model(Cartesian(EARTH))
     found = model.values(guessed(model.dynamics, altitude=3e5, eccentricity=0.0) | {"mass": 1})
     assert found["speed"] == pytest.approx(sqrt(MU / (RADIUS + 3e5)) - ROTATION * (RADIUS + 3e5))
-    assert found["heading"] == pytest.approx(radians(90))
+    assert (found["heading"], found["ascending_node"]) == pytest.approx((radians(90), 0), abs=1e-5)
     for magnitude in ("eccentricity", "inclination"):
         assert [found[name] for name in model.dynamics.outputs[magnitude].zero_when] == pytest.approx([0, 0], abs=1e-8)
 
