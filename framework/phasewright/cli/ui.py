@@ -30,8 +30,9 @@ def main(argv: Sequence[str]) -> int:
             raise InputError(Mistake("", "There is no MLflow store here.", remedy, str(database)))
         options += ["--artifacts-destination", artifacts_of(database).as_uri()]
     port = _free_port(_PORTS if arguments.port is None else [arguments.port])
-    print(f"MLflow UI: http://{_HOST}:{port} (it takes a few seconds to start; Ctrl-C stops it)", flush=True)
-    options += ["--host", _HOST, "--port", str(port), "--workers", "1", "--uvicorn-opts", "--log-level warning"]
+    print(f"MLflow UI: http://{_HOST}:{port} (it takes a few seconds to start; Ctrl-C stops it)")
+    print("To see the runs, choose 'Model training' at its top left.", flush=True)
+    options += ["--host", _HOST, "--port", str(port), "--workers", "1", "--uvicorn-opts", "--log-level critical"]
     # Its job runners, which nothing here uses, are nine processes of 250 MB.
     defaults = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     with subprocess.Popen([sys.executable, "-P", "-m", "mlflow", "server", *options], env=defaults | os.environ) as ui:

@@ -149,9 +149,7 @@ class Store:
             self._client.restore_experiment(experiment.experiment_id)
             self._client.rename_experiment(experiment.experiment_id, f"{name} (deleted {experiment.experiment_id})")
             self._client.delete_experiment(experiment.experiment_id)
-        artifacts = self._database and artifacts_of(self._database).as_uri()
-        # Without this tag the UI opens on its pages for language models, where there are no runs.
-        return self._client.create_experiment(name, artifacts, {"mlflow.experimentKind": "custom_model_development"})
+        return self._client.create_experiment(name, self._database and artifacts_of(self._database).as_uri())
 
     def _children(self, parent: str) -> Iterator[Any]:
         """They may be in several experiments, if the mission was swept."""
