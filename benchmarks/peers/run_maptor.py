@@ -93,8 +93,8 @@ if __name__ == "__main__":
         maptor.solve_adaptive,
         build(job["statement"], settings["intervals"], settings["degree"]),
         error_tolerance=1e-6,
-        max_polynomial_degree=settings["max_degree"],
         nlp_options={"print_time": False, "ipopt.print_level": 0, **settings["options"]},
         show_summary=False,
+        **settings["adaptive"],
     )
     measure(solve, partial(describe, job["statement"]["cost_scale"]))

@@ -2,11 +2,11 @@
 # Where a peer ships the problem, the mesh and the options are those of its example.
 
 defaults:
-  maptor: {intervals: 10, degree: 3, max_degree: 8, options: {ipopt.tol: 1.0e-6, ipopt.constr_viol_tol: 1.0e-6}}
+  maptor: {intervals: 10, degree: 3, adaptive: {}, options: {ipopt.tol: 1.0e-6, ipopt.constr_viol_tol: 1.0e-6}}
   yapss: {intervals: 10, degree: 10, points: lgl}  # its own default
 
 brachistochrone:
-  maptor: {intervals: 1, degree: 6, max_degree: 12, options: {}}
+  maptor: {intervals: 1, degree: 6, adaptive: {max_polynomial_degree: 12}, options: {}}
 hypersensitive:
   maptor: {degree: 2, options: {}}
   scales: {quadratic: 1000, cost: 1000}
@@ -34,6 +34,7 @@ hang_glider:
   overrides:  # the box of MAPTOR's example, without which a coarse mesh finds an impossible flight
     - +mission.phases.glide.final.t={min:0.1,max:200}
     - ++mission.phases.glide.bounds={x:{max:1500},y:{min:0,max:1100},vx:{max:15},vy:{min:-4,max:4}}
+  maptor: {adaptive: {ode_method: DOP853, ode_solver_tolerance: 1.0e-5}}
   yapss: {points: lg}
 hanging_chain:
   scales: {slope: 5, length: 4, energy: 5, cost: 5}
@@ -47,11 +48,11 @@ jacobson_lele:
 moon_lander:
   scales: {height: 10, speed: 4, thrust: 3}
 robot_arm:
-  maptor: {intervals: 3, degree: 8, max_degree: 12, options: {ipopt.constr_viol_tol: 1.0e-7}}
+  maptor: {intervals: 3, degree: 8, adaptive: {max_polynomial_degree: 12}, options: {ipopt.constr_viol_tol: 1.0e-7}}
 free_flying_robot:
   scales: {x: 10, y: 10}
 catalyst_mixing:
-  scales: {intermediate: 0.1, cost: 0.05}
   yapss: {points: lg}
 stiff_process:
+  maptor: {adaptive: {ode_method: LSODA}}
   yapss: {widths: [2, 6, 22, 170, 300, 300, 170, 22, 6, 2]}
