@@ -137,7 +137,8 @@ class Store:
         )
         for name in entry.files:
             self._client.log_artifact(run_id, str(entry.directory / name), name.rpartition("/")[0] or None)
-        self._client.update_run(run_id, name=legal_text(entry.name, 250))
+        if info.run_name != (name := legal_text(entry.name, 250)):  # a sweep may be resumed over other keys
+            self._client.update_run(run_id, name=name)
         self._client.set_terminated(run_id, entry.state, ended)
 
     def _experiment(self, name: str) -> str:

@@ -1,5 +1,6 @@
 """One job of a sweep, in whatever process and on whatever machine the launcher chose."""
 
+import gc
 import signal
 import time
 import traceback
@@ -38,12 +39,23 @@ class Dispatcher(MissionLoader):
         super().__init__(repository)
         self.plan = plan
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _dispatcher, (self.repository, self.plan)
+
     def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
         job = self.plan.jobs[int(sweep_overrides[0])]
         config = super().load_sweep_config(master_config, list(job.overrides))
         config.hydra.sweep.dir = escape(str(self.plan.directory))
         config.hydra.sweep.subdir = escape(job.folder)
         return config
+
+
+_dispatchers: dict[Path, Dispatcher] = {}
+
+
+def _dispatcher(repository: Repository, plan: Plan) -> Dispatcher:
+    """A worker is sent a copy with every job. It keeps the first, which has the files read and merged already."""
+    return _dispatchers.setdefault(plan.directory, Dispatcher(repository, plan))
 
 
 def work(plan: Plan, config: DictConfig) -> None:
@@ -71,6 +83,15 @@ def work(plan: Plan, config: DictConfig) -> None:
         raise
     finally:
         signal.signal(signal.SIGINT, handler)
+    _free_memory()
+
+
+def _free_memory() -> None:
+    """What the first job leaves is mostly modules, and later collections are quick if they pass over it."""
+    gc.collect()
+    if not gc.get_freeze_count():
+        gc.freeze()
+        gc.set_threshold(50_000)
 
 
 def own_start(accepted: Accepted, cwd: Path) -> Mapping[str, Any] | None:
