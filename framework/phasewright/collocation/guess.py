@@ -15,6 +15,7 @@ from phasewright.collocation.scaling import LOOSE, largest
 from phasewright.mission.model import Mission
 
 _GRID = np.linspace(0, 1, 41)
+_HELD = 4  # steps for which a plugin's suggested controls are kept
 _Profiles = dict[str, np.ndarray]  # by name, on the grid
 
 
@@ -185,7 +186,8 @@ class _PhaseGuess:
         step = duration * _GRID[1]
         for k in range(len(_GRID) - 1 if flown.any() else 0):
             here = slice(k, k + 1)
-            controls = self._controls(profiles, {"t": times[here]}, states[:, here], here)
+            if k % _HELD == 0 or not self.phase.suggest:
+                controls = self._controls(profiles, {"t": times[here]}, states[:, here], here)
             point = self.model.stack(times[here] + step / 2, states[:, here], controls, self.parameters)
             change = _implicit_step(self.model, point, flown, step)
             states[flown, k + 1] = np.clip(states[flown, k] + change, lower[flown], upper[flown])

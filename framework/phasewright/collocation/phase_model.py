@@ -12,6 +12,7 @@ from phasewright.collocation.admissible import admissible
 from phasewright.collocation.conditions import Condition, conditions_of, merge
 from phasewright.collocation.iterate import Path
 from phasewright.collocation.kernel import Kernel, column
+from phasewright.collocation.radau import radau
 from phasewright.mission.model import Limit, Mission, Phase
 
 TIME, STEP = 0, 1  # a node's first two inputs: its time, and the duration of its interval
@@ -105,7 +106,7 @@ class PhaseModel:
 
     def at_nodes(self, path: Path, parameters: np.ndarray) -> np.ndarray:
         """The inputs at each node and at the end."""
-        end = self.clip(path.mesh.interpolate(path.controls, np.ones(1)))
+        end = self.clip(path.controls[:, path.mesh.starts[-2] :] @ radau(path.mesh.degrees[-1]).extrapolation[:, None])
         return self.stack(path.times, path.states, np.hstack([path.controls, end]), parameters)
 
     def clip(self, controls: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import casadi as ca
 import numpy as np
@@ -26,6 +27,7 @@ class Problem:
                 on_path[limit.phase].append(limit)
         self.models = {name: PhaseModel(phase, on_path[name], self.symbols) for name, phase in mission.phases.items()}
         self.ends = Ends(mission, self.models, self.symbols)
+        self._end_values: WeakKeyDictionary[Iterate, dict[str, float]] = WeakKeyDictionary()
 
     def integrals(self, phase: str) -> list[str]:
         """Those of a phase's integrals that are variables of the problem."""
@@ -62,9 +64,13 @@ class Problem:
             for name, phase in self.mission.phases.items()
         }
 
-    def end_values(self, iterate: Iterate) -> dict[str, float]:
+    def end_values(self, iterate: Iterate) -> Mapping[str, float]:
         """Every value at a phase end that is not a function of others, by its name in the mission."""
-        values = dict(zip(self.mission.parameters, iterate.parameters.tolist(), strict=True))
+        if iterate in self._end_values:
+            return self._end_values[iterate]
+        values = self._end_values[iterate] = dict(
+            zip(self.mission.parameters, iterate.parameters.tolist(), strict=True)
+        )
         for name, model in self.models.items():
             path = iterate.paths[name]
             inputs = model.at_nodes(path, iterate.parameters)

@@ -39,6 +39,7 @@ class Radau:
     controls: Basis  # through the nodes
     states: Basis  # through the nodes and 1
     derivative: np.ndarray  # a state's values -> its slopes at the nodes
+    extrapolation: np.ndarray  # a control's values -> its value at 1
 
 
 @cache
@@ -50,5 +51,5 @@ def radau(degree: int) -> Radau:
     roots[0] = -1.0
     weights = (1 - roots) / (degree * legendre.legval(roots, series[:-1])) ** 2 / 2
     nodes = (roots + 1) / 2
-    states = Basis(np.r_[nodes, 1.0])
-    return Radau(nodes, weights, Basis(nodes), states, states.differentiation(nodes))
+    controls, states = Basis(nodes), Basis(np.r_[nodes, 1.0])
+    return Radau(nodes, weights, controls, states, states.differentiation(nodes), controls.interpolation(np.ones(1))[0])

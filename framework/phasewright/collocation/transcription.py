@@ -111,7 +111,7 @@ class Transcription:
         if model.name not in self.problem.ends.with_final_controls:
             return {}
         rows = self._define([f"{model.name}.final.{name}" for name in model.phase.controls], sizes)
-        extrapolation = radau(mesh.degrees[-1]).controls.interpolation(np.ones(1))
+        extrapolation = radau(mesh.degrees[-1]).extrapolation
         self._linear.append(Entries.at(np.c_[list(rows.values())], controls[:, mesh.starts[-2] :], extrapolation))
         return rows
 

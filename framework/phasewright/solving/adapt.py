@@ -1,10 +1,8 @@
 """Solve, estimate, refine, and again, from one starting point."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,21 +12,18 @@ from phasewright.collocation.problem import Problem
 from phasewright.collocation.redundancy import settled
 from phasewright.collocation.scaling import Sizes
 from phasewright.collocation.transcription import Transcription
+from phasewright.solving import tether
 from phasewright.solving.assessment import Assessment
 from phasewright.solving.budget import Budget
-from phasewright.solving.contact import contacts, inequalities
-from phasewright.solving.ipopt import Solved, run_ipopt
-from phasewright.solving.refine import refine
-from phasewright.solving.switches import differs, mesh_with, read_structure, released
-from phasewright.solving.tether import OPTIONS as TETHER_OPTIONS
+from phasewright.solving.ipopt import Options, Solved, run_ipopt
+from phasewright.solving.planner import HEAVY_SMOOTHING, Planner
+from phasewright.solving.smoothing import Smoothing
 from phasewright.solving.verify import LIMIT_TOLERANCE
 
 _MEANINGLESS = 0.2  # a mesh error at which a solution is no better a start than the guess
 _MOST_RESTARTS = 2
-_SMOOTHING = 100.0
-_FAR_OFF = 1.0  # a guess that misses a goal by this many times its size is first solved on a tether
-_BRIEF = {"max_iter": 70}
-_MOST_STRUCTURES = 5  # tries at a phase's switching structure, before plain refinement takes over
+_MOST_TRIES = 3  # of one pass
+_BRIEF = {"max_iter": 70}  # a warm start that needs more has lost its way
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +39,16 @@ class Outcome:
 
 class Adaptation:
     def __init__(
-        self, problem: Problem, start: Iterate, budget: Budget, options: Mapping[str, Any], careful: bool = False
+        self, problem: Problem, start: Iterate, budget: Budget, options: Options, careful: bool = False
     ) -> None:
         """A `careful` one starts on a tether and with smoothed controls, which is slower but surer."""
-        self.problem, self.start, self.budget, self.options = problem, start, budget, options
+        self.problem, self.start, self.budget, self.options, self.careful = problem, start, budget, options, careful
         self.settings = problem.mission.settings.mesh
         self.first_sizes = Sizes.of_guess(problem, start)
-        self._settled: np.ndarray | None = None
-        self._structures: Counter[str] = Counter()
-        # Controls that are not linear are smoothed only once they have been seen to need it.
-        self._smoothing, self._least_smoothing = _SMOOTHING if careful else 0.0, 0.0
+        self.planner = Planner(Smoothing(other=HEAVY_SMOOTHING if careful else 0.0))
+        self._first = Transcription(problem, start, self.first_sizes)
+        end_sizes = self._first.variables.sizes[self._first.end_variables]
+        self._settled = settled(problem.ends, problem.end_inputs(start)[:, 0], end_sizes)
 
     def run(self) -> Outcome:
         """Refine until the solution is verified, or a cap is reached."""
@@ -61,27 +56,18 @@ class Adaptation:
         for passes in range(1, self.settings.max_passes + 1):
             if not (assessment := outcome.assessment) or not self.settings.refine:
                 break
-            if not (meshes := self._next_meshes(assessment)):
+            if not (meshes := self.planner.next_meshes(assessment)):
                 break
             if stopped := self._cap(passes, meshes):
                 return Outcome(outcome.last, assessment, stopped)
-            if _is_meaningless(assessment) and passes <= _MOST_RESTARTS:
-                # The optimiser has found holes in the mesh, and may have strayed far to use them.
-                start, self._smoothing = self.start.without_multipliers().on(meshes), _SMOOTHING * passes**3
-                outcome = self._solve(Transcription(self.problem, start, self.first_sizes), self.options)
+            if passes <= _MOST_RESTARTS and _is_meaningless(assessment):
+                outcome = self._start_over(meshes, passes)
             else:
-                outcome = self._solve_again(assessment, meshes)
+                outcome = self._next_pass(assessment, meshes)
             if not outcome.assessment:
-                return Outcome(outcome.last, assessment, "the solver failed on the next mesh")
+                stopped = self._cap(0, meshes) or "the solver failed on the next mesh"
+                return Outcome(outcome.last, assessment, stopped)
         return outcome
-
-    def _first_pass(self) -> Outcome:
-        transcription = Transcription(self.problem, self.start, self.first_sizes)
-        if not self.start.has_multipliers and (self._smoothing or _largest_miss(transcription) > _FAR_OFF):
-            missable = Transcription(self.problem, self.start, self.first_sizes, missable=True)
-            nearer = self._solve(missable, TETHER_OPTIONS).last.iterate.without_multipliers()
-            transcription = Transcription(self.problem, nearer, self.first_sizes)
-        return self._solve(transcription, self.options)
 
     def _cap(self, passes: int, meshes: Mapping[str, Mesh]) -> str:
         if passes == self.settings.max_passes:
@@ -92,12 +78,37 @@ class Adaptation:
             return "an interval became too short to split"
         return "it reached solver.max_time" if self.budget.remaining <= 0 else ""
 
-    def _solve(self, transcription: Transcription, options: Mapping[str, Any]) -> Outcome:
-        self.budget.latest = self.budget.latest or transcription.iterate
-        if self._settled is None:
-            sizes = transcription.variables.sizes[transcription.end_variables]
-            self._settled = settled(self.problem.ends, self.problem.end_inputs(transcription.iterate)[:, 0], sizes)
-        solved = run_ipopt(transcription, self._settled, self.budget, self._smoothing, options)
+    def _first_pass(self) -> Outcome:
+        first, cold = self._first, not self.start.has_multipliers
+        if cold and self.settings.refine and (self.careful or tether.is_far_off(first)):
+            missable = Transcription(self.problem, self.start, self.first_sizes, missable=True)
+            nearer = self._solve(missable, tether.OPTIONS).last.iterate.without_multipliers()
+            first = Transcription(self.problem, nearer, self.first_sizes)
+        return self._solve(first, self.options)
+
+    def _start_over(self, meshes: Mapping[str, Mesh], passes: int) -> Outcome:
+        """The optimiser has found holes in the mesh, and may have strayed far to use them."""
+        self.planner.smoothing = Smoothing(self.planner.smoothing.linear, HEAVY_SMOOTHING * 10 ** (passes - 1))
+        start = self.start.without_multipliers().on(self.planner.without_arcs(meshes))
+        return self._solve(Transcription(self.problem, start, self.first_sizes), self.options)
+
+    def _next_pass(self, before: Assessment, meshes: Mapping[str, Mesh]) -> Outcome:
+        iterate = before.iterate.on(meshes)
+        for _ in range(_MOST_TRIES):
+            options = _BRIEF if iterate.has_multipliers else {"max_iter": 2 * _BRIEF["max_iter"]}
+            outcome = self._solve(Transcription(self.problem, iterate, before.sizes), options)
+            if self.budget.remaining <= 0 or (outcome.assessment and not _has_strayed(before, outcome.assessment)):
+                break
+            if _has_arcs(iterate):
+                iterate = iterate.on(self.planner.without_arcs(meshes))
+            else:
+                self.planner.smooth_more()
+            if not outcome.assessment:
+                iterate = iterate.without_multipliers()
+        return outcome
+
+    def _solve(self, transcription: Transcription, options: Options) -> Outcome:
+        solved = run_ipopt(transcription, self._settled, self.budget, self.planner.smoothing, options)
         self.budget.latest = solved.iterate
         assessment = Assessment(solved, self.first_sizes.of_solution(solved.iterate))
         converged = solved.converged and not transcription.missable and assessment.end_excess.max() <= LIMIT_TOLERANCE
@@ -105,73 +116,18 @@ class Adaptation:
         self.budget.record(solved.iterate, converged, assessment.cost, error, solved.iterations)
         return Outcome(solved, assessment if converged else None)
 
-    def _solve_again(self, before: Assessment, meshes: Mapping[str, Mesh]) -> Outcome:
-        iterate, has_arcs = before.iterate.on(meshes), any(len(mesh.arcs) > 1 for mesh in meshes.values())
-        for _ in range(3):
-            outcome = self._solve(Transcription(self.problem, iterate, before.sizes), _BRIEF)
-            after = outcome.assessment
-            if self.budget.remaining <= 0 or (after and (has_arcs or not _has_strayed(before, after))):
-                break
-            if has_arcs:
-                self._structures.update(name for name, mesh in meshes.items() if len(mesh.arcs) > 1)
-                iterate, has_arcs = iterate.on({name: released(mesh) for name, mesh in meshes.items()}), False
-            else:
-                self._smoothing = self._least_smoothing = max(10 * self._smoothing, 1.0)
-            if not after:
-                iterate = iterate.without_multipliers()
-        return outcome
 
-    def _next_meshes(self, assessment: Assessment) -> dict[str, Mesh]:
-        """None are returned when the solution needs no other."""
-        names, smoothing = list(self.problem.models), assessment.solved.smoothing
-        biased = any(assessment.roughness(name, smoothing).max() > 1 for name in names)
-        if biased:
-            self._smoothing = max(smoothing / 10, self._least_smoothing)
-        excess = {
-            n: np.maximum(assessment.estimated_excess(n), assessment.roughness(n, self._smoothing)) for n in names
-        }
-        wrong_pins = {name: assessment.wrong_pins(name) for name in names}
-        if not biased and all(excess[name].max() <= 1 and wrong_pins[name].sum() <= 1 for name in names):
-            excess = {name: assessment.verified_excess(name) for name in names}
-            if all(by_interval.max() <= 1 for by_interval in excess.values()):
-                return {}
-        return {name: self._next_mesh(assessment, name, excess[name], wrong_pins[name]) for name in names}
-
-    def _next_mesh(self, assessment: Assessment, name: str, excess: np.ndarray, wrong_pins: np.ndarray) -> Mesh:
-        gauge = assessment.gauges[name]
-        mesh, release = gauge.path.mesh, wrong_pins.sum() > 1
-        if release:
-            excess = np.maximum(excess, 10.0 * (wrong_pins > 0.1 * wrong_pins.max()))
-        elif excess.max() > 1:
-            structure = read_structure(gauge, self.problem.linear_controls[name])
-            if differs(structure, mesh) and self._structures[name] < _MOST_STRUCTURES:
-                self._structures[name] += 1
-                return mesh_with(structure, self.settings.intervals, self.settings.degree + 1)
-            release = differs(structure, mesh) and len(mesh.arcs) > 1
-        kinks = [
-            at
-            for _, slack, force in inequalities(gauge, assessment.solved.cost_size)
-            for contact in contacts(mesh, slack, force)
-            for at in (contact.entry, contact.exit)
-        ]
-        finer = refine(gauge, excess, assessment.estimates[name].series, np.unique(kinks), self.settings.tolerance)
-        return released(finer) if release else finer
+def _has_arcs(iterate: Iterate) -> bool:
+    return any(len(path.mesh.arcs) > 1 for path in iterate.paths.values())
 
 
 def _is_meaningless(assessment: Assessment) -> bool:
     """Wrong over most of a phase, not just in a thin layer that the mesh has yet to find."""
     paths, estimates = assessment.iterate.paths, assessment.estimates
-    return any(paths[name].mesh.widths @ (estimates[name].errors > _MEANINGLESS) > 0.5 for name in paths)
+    return any(np.dot(paths[name].mesh.widths, estimates[name].errors > _MEANINGLESS) > 0.5 for name in paths)
 
 
 def _has_strayed(before: Assessment, after: Assessment) -> bool:
     """A finer mesh should not make the error larger, unless the optimiser has begun to exploit it."""
-    return after.mesh_error > max(2 * before.mesh_error, 1e-4)
-
-
-def _largest_miss(transcription: Transcription) -> float:
-    problem, goals = transcription.problem, transcription.problem.ends.goals
-    values, rows = problem.ends.kernel(problem.end_inputs(transcription.iterate))[1:, 0], transcription.end_rows[goals]
-    return float(
-        np.abs((values[goals] - transcription.rows.lower[rows]) / transcription.rows.sizes[rows]).max(initial=0)
-    )
+    switching = any(before.problem.linear_controls.values())
+    return after.mesh_error > max(2 * before.mesh_error, 0.05 if switching else 1e-4)

@@ -11,7 +11,7 @@ from phasewright.collocation.transcription import Transcription
 from phasewright.solving.estimate import Estimate, estimate
 from phasewright.solving.gauge import Gauge, limit_sizes
 from phasewright.solving.ipopt import Solved, unsolved
-from phasewright.solving.smoothing import roughness, smoothing_weights
+from phasewright.solving.smoothing import Smoothing, roughness
 from phasewright.solving.switches import gain_from_release
 from phasewright.solving.verify import LIMIT_TOLERANCE, STATE_FACTOR, Verification, verify
 
@@ -27,6 +27,8 @@ class Assessment:
         }
         self.cost_terms = self.problem.cost_terms(self.iterate)
         self.cost = sum(self.cost_terms.values())
+        # A change in the cost is judged against the cost itself, unless that happens to be near zero.
+        self._negligible = self.tolerance * float(np.clip(abs(self.cost), 0.03 * solved.cost_size, solved.cost_size))
 
     @classmethod
     def of_unsolved(cls, problem: Problem, iterate: Iterate) -> "Assessment":
@@ -89,10 +91,13 @@ class Assessment:
         found, allowed = self.estimates[phase], self._allowed_violations(self.gauges[phase])
         return np.max([found.errors / self.tolerance, *found.violations / allowed[:, None]], axis=0)
 
-    def roughness(self, phase: str, smoothing: float) -> np.ndarray:
+    def roughness(self, phase: str, smoothing: Smoothing) -> np.ndarray:
         """By interval: the penalty at that smoothing, over what is too little to move the cost."""
-        gauge, weights = self.gauges[phase], smoothing_weights(self.problem, phase, smoothing)
-        return roughness(gauge.path, weights, gauge.sizes[gauge.model.controls]) / (self.tolerance / 10)
+        gauge = self.gauges[phase]
+        paid = roughness(
+            gauge.path, smoothing.weights(self.problem, phase, gauge.path.mesh), gauge.sizes[gauge.model.controls]
+        )
+        return paid * self.solved.cost_size / (0.3 * self._negligible)
 
     def _allowed_violations(self, gauge: Gauge) -> np.ndarray:
         """Cutting the corner of a limit on the states buys cost, so the dearer the limit, the less it may be cut."""
@@ -100,8 +105,8 @@ class Assessment:
         for index, row in enumerate(gauge.rows):
             if row.conditions and not gauge.model.uses_controls(row.expression):
                 force = sum(np.abs(gauge.path.multipliers[condition.key]).sum() for condition in row.conditions)
-                price = force * min(gauge.lower_size[index], gauge.upper_size[index]) / self.solved.cost_size
-                allowed[index] /= max(1.0, allowed[index] * price / self.tolerance)
+                price = force * min(gauge.lower_size[index], gauge.upper_size[index])
+                allowed[index] /= max(1.0, allowed[index] * price / self._negligible)
         return allowed
 
     def verified_excess(self, phase: str) -> np.ndarray:

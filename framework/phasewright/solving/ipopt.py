@@ -13,10 +13,12 @@ from phasewright.collocation.packing import Vectors, pack, unpack
 from phasewright.collocation.program import Program
 from phasewright.collocation.transcription import COST, Transcription
 from phasewright.solving.budget import Budget
-from phasewright.solving.smoothing import penalties
+from phasewright.solving.smoothing import Smoothing, penalties
 from phasewright.solving.tether import tethers
 
-_OPTIONS: Mapping[str, Any] = {
+Options = Mapping[str, Any]
+
+_OPTIONS: Options = {
     "sb": "yes",
     "print_level": 0,
     "nlp_scaling_method": "none",
@@ -26,15 +28,19 @@ _OPTIONS: Mapping[str, Any] = {
     "acceptable_iter": 8,
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
-    "mumps_pivot_order": 6,
+    "mumps_pivot_order": 0,
+    "mumps_pivtol": 1e-9,
     "mumps_mem_percent": 100,
     "min_refinement_steps": 0,
 }
-_COLD: Mapping[str, Any] = {"mu_strategy": "adaptive"}
-_WARM: Mapping[str, Any] = {
+_COLD: Options = {"mu_strategy": "adaptive", "mu_max": 1.0}
+_WARM: Options = {
     "warm_start_init_point": "yes",
     "mu_strategy": "monotone",
-    "mu_init": 1e-6,
+    "mu_init": 1e-5,
+    "mu_linear_decrease_factor": 0.05,
+    "mu_superlinear_decrease_power": 1.8,
+    "barrier_tol_factor": 100.0,
     "warm_start_bound_push": 1e-5,
     "warm_start_bound_frac": 1e-5,
     "warm_start_slack_bound_push": 1e-5,
@@ -52,7 +58,6 @@ class Solved:
     status: str  # IPOPT's
     iterations: int
     cost_size: float
-    smoothing: float
     transcription: Transcription
     vectors: Vectors
 
@@ -62,7 +67,7 @@ class Solved:
 
 
 def run_ipopt(
-    transcription: Transcription, settled: np.ndarray, budget: Budget, smoothing: float, options: Mapping[str, Any]
+    transcription: Transcription, settled: np.ndarray, budget: Budget, smoothing: Smoothing, options: Options
 ) -> Solved:
     """`settled` is as redundancy gives it. A transcription that may miss its goals is tethered."""
     start, variables, rows = pack(transcription), transcription.variables, transcription.rows
@@ -105,16 +110,16 @@ def run_ipopt(
     )
     vectors = Vectors(x, on_bounds, on_rows)
     iterate = unpack(transcription, vectors)
-    return Solved(iterate, statistics["return_status"], iterations, cost_size, smoothing, transcription, vectors)
+    return Solved(iterate, statistics["return_status"], iterations, cost_size, transcription, vectors)
 
 
 def unsolved(transcription: Transcription) -> Solved:
     """The starting point, in the form of a result."""
     start = pack(transcription)
-    return Solved(unpack(transcription, start), "", 0, 1.0, 0.0, transcription, start)
+    return Solved(unpack(transcription, start), "", 0, 1.0, transcription, start)
 
 
-def _options(transcription: Transcription, budget: Budget, warm: bool, extra: Mapping[str, Any]) -> dict[str, Any]:
+def _options(transcription: Transcription, budget: Budget, warm: bool, extra: Options) -> dict[str, Any]:
     settings = transcription.problem.mission.settings
     tolerance = max(min(settings.mesh.tolerance / 100, 1e-8), 1e-12)
     ipopt = {**_OPTIONS, **(_WARM if warm else _COLD), "tol": tolerance, "acceptable_tol": 100 * tolerance}

@@ -1,8 +1,7 @@
 """The starting points that are tried, in turn, until one leads to a verified optimum."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from phasewright.collocation.mesh import Mesh
 from phasewright.collocation.problem import Problem
 from phasewright.solving.adapt import Adaptation, Outcome
 from phasewright.solving.budget import Budget
+from phasewright.solving.ipopt import Options
 from phasewright.solving.relax import Relaxation, relax
 from phasewright.solving.undefined import find_undefined, nudged
 
@@ -19,7 +19,7 @@ _PATIENCE = {"max_iter": 300}
 _OTHER_BARRIER = {"mu_strategy": "monotone", **_PATIENCE}
 _CAREFUL = ("finer mesh", "another guess")
 _NEIGHBOUR = {"mu_init": 1e-4, "max_iter": 150}
-_Rung = tuple[str, Iterate, Mapping[str, Any]]  # its name, where it starts, and its IPOPT options
+_Rung = tuple[str, Iterate, Options]  # its name, where it starts, and its IPOPT options
 
 
 @dataclass
@@ -41,7 +41,7 @@ class Ladder:
             if self.budget.remaining <= 0:
                 return
 
-    def attempt(self, name: str, iterate: Iterate, options: Mapping[str, Any]) -> Outcome:
+    def attempt(self, name: str, iterate: Iterate, options: Options) -> Outcome:
         self.budget.strategy = name
         outcome = Adaptation(self.problem, iterate, self.budget, options, careful=name in _CAREFUL).run()
         if not outcome.assessment or not outcome.last.converged:

@@ -6,6 +6,8 @@ through its neighbours stops that. On a smooth control it fades as the fourth po
 left of it counts as mesh error.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from phasewright.collocation.iterate import Path
@@ -15,21 +17,29 @@ from phasewright.collocation.program import Block
 from phasewright.collocation.sparse import Entries
 from phasewright.collocation.transcription import Transcription, squares
 
-_ROUGHNESS = 1e-2  # the share of the cost's size that full chatter would be charged
-_DRIFT = 1e-4  # likewise for moving a switch across the whole phase
+_DRIFT = 1e-5  # the share of the cost's size that is charged for moving a switch across the whole phase
+_WITHIN_ARCS = 100.0  # once the jumps lie between arcs, nothing inside them needs to bend sharply
 
 
-def smoothing_weights(problem: Problem, phase: str, smoothing: float) -> dict[int, float]:
-    """By control. Those that enter linearly are always smoothed a little, and the others by `smoothing`."""
-    others = range(len(problem.models[phase].phase.controls)) if smoothing else ()
-    return dict.fromkeys(others, smoothing) | dict.fromkeys(problem.linear_controls[phase], _ROUGHNESS)
+@dataclass(frozen=True)
+class Smoothing:
+    """The share of the cost's size that full chatter would be charged."""
+
+    linear: float = 1e-2  # for controls that enter linearly
+    other: float = 0.0
+
+    def weights(self, problem: Problem, phase: str, mesh: Mesh) -> dict[int, float]:
+        """By control."""
+        others = range(len(problem.models[phase].phase.controls)) if self.other else ()
+        linear = self.linear * (_WITHIN_ARCS if len(mesh.arcs) > 1 else 1.0)
+        return dict.fromkeys(others, self.other) | dict.fromkeys(problem.linear_controls[phase], linear)
 
 
-def penalties(transcription: Transcription, cost_size: float, smoothing: float) -> list[Block]:
+def penalties(transcription: Transcription, cost_size: float, smoothing: Smoothing) -> list[Block]:
     blocks = []
     for name, layout in transcription.phases.items():
         mesh, sizes = transcription.iterate.paths[name].mesh, transcription.variables.sizes
-        for control, weight in smoothing_weights(transcription.problem, name, smoothing).items():
+        for control, weight in smoothing.weights(transcription.problem, name, mesh).items():
             nodes, stencil = _bends(mesh, len(layout.states) + control)
             variables = layout.controls[control, nodes[:, None] + [-1, 0, 1]]
             bends = Entries.at(np.arange(len(nodes))[:, None], variables, stencil / sizes[variables])

@@ -4,7 +4,6 @@ A polynomial cannot follow a jump. Once the order of the arcs is known, each get
 control is pinned where it rides a bound, and the arcs' durations become variables.
 """
 
-import math
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -15,6 +14,7 @@ from phasewright.solving.gauge import Gauge
 _AT_BOUND = 2e-3  # of the control's size
 _SWITCH_NODES = 4  # most nodes over which a jump from bound to bound may be smeared
 _VANISHED = 1e-6  # of the phase
+_DEGREE = 6  # at least, since intervals stretch as the switches move
 _MOST_ARCS = 60
 
 _Pin = tuple[int, int]  # a row and a side
@@ -26,7 +26,8 @@ def read_structure(gauge: Gauge, controls: list[int]) -> Structure:
     changes = sorted((at, control, pin) for control in controls for at, pin in _changes(gauge, control))
     structure: Structure = [(0.0, {})]
     holding: dict[int, _Pin] = {}
-    for at, control, holding[control] in changes:
+    for at, control, pin in changes:
+        holding[control] = pin
         if at < 1 - _VANISHED:
             start = structure.pop()[0] if at - structure[-1][0] < _VANISHED else at
             structure.append((start, {row: side for row, side in holding.values() if side}))
@@ -74,13 +75,27 @@ def differs(structure: Structure, mesh: Mesh) -> bool:
     return [pins for _, pins in structure] != [arc.pins for arc in mesh.arcs]
 
 
-def mesh_with(structure: Structure, intervals: int, degree: int) -> Mesh:
-    """A mesh whose arcs are as given, with intervals no longer than those of a first mesh."""
-    starts, arcs = [], []
+def chatters(gauge: Gauge, controls: list[int]) -> bool:
+    """Whether a control turns sharply at so many nodes that it is no structure the mesh could have resolved."""
+    steps = np.diff(gauge.path.controls[controls]) / gauge.sizes[gauge.model.controls][controls, None]
+    turns = (steps[:, 1:] * steps[:, :-1] < -0.1).sum(axis=1)
+    return bool((turns > max(3, gauge.path.mesh.size / 25)).any())
+
+
+def has_vanished_arcs(mesh: Mesh) -> bool:
+    return bool(np.diff(mesh.breaks[mesh.arc_edges]).min() < _VANISHED)
+
+
+def mesh_with(structure: Structure, old: Mesh) -> Mesh:
+    """A mesh with those arcs. It keeps the old breaks that are not close to a switch."""
+    starts, arcs, reach = [], [], 0.3 * np.maximum(old.widths[1:], old.widths[:-1])
+    inner = old.breaks[1:-1]
     for (start, pins), (end, _) in pairwise([*structure, (1.0, {})]):
         arcs.append(Arc(len(starts), pins))
-        starts += np.linspace(start, end, math.ceil((end - start) * intervals), endpoint=False).tolist()
-    return Mesh(np.r_[starts, 1.0], np.full(len(starts), degree), tuple(arcs))
+        starts += [start, *inner[(inner - reach > start) & (inner + reach < end) & (old.widths[1:] > _VANISHED)]]
+    breaks = np.r_[starts, 1.0]
+    degrees = old.degrees[np.searchsorted(old.breaks, (breaks[1:] + breaks[:-1]) / 2) - 1]
+    return Mesh(breaks, np.maximum(degrees, _DEGREE), tuple(arcs))
 
 
 def gain_from_release(gauge: Gauge, cost_size: float) -> np.ndarray:
@@ -92,6 +107,8 @@ def gain_from_release(gauge: Gauge, cost_size: float) -> np.ndarray:
             if condition and (pinned := path.mesh.pins(index) == side).any():
                 pull = np.maximum(-side * path.multipliers[condition.key][:-1], 0.0)
                 gain += pinned * pull * gauge.natural[index] / cost_size
+    # At a switch the pull changes sign, so there its sign says nothing.
+    gain[path.mesh.starts[path.mesh.arc_edges[1:-1]]] = 0.0
     return np.add.reduceat(gain, path.mesh.starts[:-1])
 
 

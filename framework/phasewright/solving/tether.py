@@ -14,6 +14,13 @@ _MISS = 100.0  # the price of missing a goal by its size, over that of moving a 
 OPTIONS = {"max_iter": 30, "tol": 1e-2, "constr_viol_tol": 1e-2, "compl_inf_tol": 1e-2, "mu_init": 1e-2}
 
 
+def is_far_off(transcription: Transcription) -> bool:
+    """Whether the start misses a goal by more than that goal's size."""
+    problem, ranges, goals = transcription.problem, transcription.rows, transcription.problem.ends.goals
+    values, rows = problem.ends.kernel(problem.end_inputs(transcription.iterate))[1:, 0], transcription.end_rows[goals]
+    return bool((np.abs(values[goals] - ranges.lower[rows]) > ranges.sizes[rows]).any())
+
+
 def tethers(transcription: Transcription, start: np.ndarray, cost_size: float) -> Block:
     sizes, weights = transcription.variables.sizes, np.zeros(len(start))
     weights[transcription.parameters], weights[transcription.misses] = 1.0, _MISS

@@ -1,0 +1,79 @@
+"""Decides, after each pass, the meshes and the smoothing of the next."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from phasewright.collocation.mesh import Mesh
+from phasewright.solving.assessment import Assessment
+from phasewright.solving.contact import contacts, inequalities
+from phasewright.solving.refine import refine
+from phasewright.solving.smoothing import Smoothing
+from phasewright.solving.switches import chatters, differs, has_vanished_arcs, mesh_with, read_structure, released
+
+HEAVY_SMOOTHING = 100.0
+_MOST_STRUCTURES = 5  # tries at a phase's switching structure, before plain refinement takes over
+_MOST_LINEAR_SMOOTHING = 1.0
+
+
+class Planner:
+    def __init__(self, smoothing: Smoothing) -> None:
+        self.smoothing = smoothing
+        self._least_smoothing = 0.0  # of the controls that are not linear: below it, they were seen to run wild
+        self._structures: Counter[str] = Counter()
+        self._releases: Counter[str] = Counter()
+
+    def smooth_more(self) -> None:
+        self._least_smoothing = max(10 * self.smoothing.other, 1.0)
+        self.smoothing = replace(self.smoothing, other=self._least_smoothing)
+
+    def without_arcs(self, meshes: Mapping[str, Mesh]) -> dict[str, Mesh]:
+        """For when the solver failed with them."""
+        self._structures.update(name for name, mesh in meshes.items() if len(mesh.arcs) > 1)
+        return {name: released(mesh) for name, mesh in meshes.items()}
+
+    def next_meshes(self, assessment: Assessment) -> dict[str, Mesh]:
+        """None are returned when the solution needs no other."""
+        names, used = list(assessment.gauges), self.smoothing
+        biased = any(assessment.roughness(name, used).max() > 1 for name in names)
+        if biased:
+            self.smoothing = replace(used, other=max(used.other / 10, self._least_smoothing))
+        excess = {n: np.maximum(assessment.estimated_excess(n), assessment.roughness(n, self.smoothing)) for n in names}
+        # The gain from releasing pins is an overestimate, so each release that changed little raises the bar.
+        wrong_pins = {name: assessment.wrong_pins(name) / 10 ** self._releases[name] for name in names}
+        if not biased and not any(self._needs_change(assessment, n, excess[n], wrong_pins[n]) for n in names):
+            excess = {name: assessment.verified_excess(name) for name in names}
+            if all(by_interval.max() <= 1 for by_interval in excess.values()):
+                return {}
+        return {name: self._next_mesh(assessment, name, excess[name], wrong_pins[name]) for name in names}
+
+    def _needs_change(self, assessment: Assessment, name: str, excess: np.ndarray, wrong_pins: np.ndarray) -> bool:
+        mesh = assessment.iterate.paths[name].mesh
+        return bool(excess.max() > 1 or wrong_pins.sum() > 1 or (len(mesh.arcs) > 1 and has_vanished_arcs(mesh)))
+
+    def _next_mesh(self, assessment: Assessment, name: str, excess: np.ndarray, wrong_pins: np.ndarray) -> Mesh:
+        gauge, linear = assessment.gauges[name], assessment.problem.linear_controls[name]
+        mesh, release = gauge.path.mesh, False
+        if not self._needs_change(assessment, name, excess, wrong_pins):
+            return mesh
+        if chatters(gauge, linear):
+            self.smoothing = replace(self.smoothing, linear=min(10 * self.smoothing.linear, _MOST_LINEAR_SMOOTHING))
+            release = True
+        elif wrong_pins.sum() > 1:
+            self._releases[name] += 1
+            excess, release = np.maximum(excess, 10.0 * (wrong_pins > 0.1 * wrong_pins.max())), True
+        elif differs(structure := read_structure(gauge, linear), mesh):
+            self._structures[name] += 1
+            if self._structures[name] <= _MOST_STRUCTURES:
+                return mesh_with(structure, mesh)
+            release = len(mesh.arcs) > 1
+        finer = refine(gauge, excess, assessment.estimates[name].series, _kinks(assessment, name), assessment.tolerance)
+        return released(finer) if release else finer
+
+
+def _kinks(assessment: Assessment, name: str) -> np.ndarray:
+    gauge = assessment.gauges[name]
+    limits = inequalities(gauge, assessment.solved.cost_size)
+    return np.unique([(c.entry, c.exit) for _, slack, force in limits for c in contacts(gauge.path.mesh, slack, force)])
