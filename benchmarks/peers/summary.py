@@ -3,7 +3,7 @@
 import os
 import platform
 from collections.abc import Callable, Mapping
-from math import inf, isnan, nan
+from math import isnan, nan
 from statistics import geometric_mean
 
 from harness.problems import PROBLEMS
@@ -41,8 +41,10 @@ def mean(ratios: list[float]) -> tuple[float, int]:
     return geometric_mean(known) if known else nan, len(known)
 
 
-def cost_error(name: str, run: Run) -> float:
-    return inf if isnan(run.cost) else abs(PROBLEMS[name].error(run.cost))
+def as_accurate(name: str, ours: Run, theirs: Run) -> bool:
+    """Where the peer gave no cost, 1e-6 alone is the bar."""
+    allowed = 1e-6 if isnan(theirs.cost) else max(1e-6, abs(PROBLEMS[name].error(theirs.cost)))
+    return ours.status == "optimal" and abs(PROBLEMS[name].error(ours.cost)) <= allowed
 
 
 def targets(results: Results) -> list[Target]:
@@ -50,11 +52,7 @@ def targets(results: Results) -> list[Target]:
     if both := {name: runs for name, runs in results.items() if {"phasewright", "maptor"} <= runs.keys()}:
         speedup, count = mean([ratio(runs, "maptor") for runs in both.values()])
         slow = {name: ratio(runs, "maptor") >= 10 for name, runs in both.items() if least_seconds(runs["maptor"]) > 5}
-        accurate = {
-            name: runs["phasewright"].status == "optimal"
-            and cost_error(name, runs["phasewright"]) <= max(1e-6, cost_error(name, runs["maptor"]))
-            for name, runs in both.items()
-        }
+        accurate = {name: as_accurate(name, runs["phasewright"], runs["maptor"]) for name, runs in both.items()}
         measured = f"{speedup:.1f} times, over {count} problems"
         found += [
             Target("10 times as fast as MAPTOR on the geometric mean", speedup >= 10, measured),

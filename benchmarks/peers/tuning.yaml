@@ -1,5 +1,6 @@
 # What the peers are given by hand: the size of each variable, limit and cost that is far from 1, and a mesh.
 # Where a peer ships the problem, the mesh and the options are those of its example.
+# `overrides` add bounds for the peers alone. `widths` grade a mesh, and `points` picks Lobatto, Radau or Gauss points.
 
 defaults:
   maptor: {intervals: 10, degree: 3, adaptive: {}, options: {ipopt.tol: 1.0e-6, ipopt.constr_viol_tol: 1.0e-6}}
