@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from phasewright.analysis.solution import Activity, PhaseSolution
+from phasewright.collocation.radau import radau
 from phasewright.solving.assessment import Assessment
 from phasewright.solving.gauge import Gauge
 
@@ -52,5 +53,7 @@ def _density(gauge: Gauge, activity: Activity) -> np.ndarray:
     path = gauge.path
     if not activity.active or not path.duration:
         return np.zeros(len(path.times))
-    density = path.multipliers[activity.limit.key][:-1] / (path.duration * path.mesh.weights)
-    return np.r_[density, density[-1]] * (-1 if activity.limit.sense == "min" else 1)
+    mesh, sense = path.mesh, activity.limit.sense
+    density = path.multipliers[activity.limit.key][:-1] / (path.duration * mesh.weights) * (-1 if sense == "min" else 1)
+    end = density[mesh.starts[-2] :] @ radau(mesh.degrees[-1]).extrapolation
+    return np.r_[density, end if sense == "equals" else np.clip(end, 0.0, 2 * abs(density[-1]))]

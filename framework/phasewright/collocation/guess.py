@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from phasewright.collocation.anchors import Anchors, inside
+from phasewright.collocation.foresight import implicit_step, time_needed
 from phasewright.collocation.iterate import Iterate, Path
 from phasewright.collocation.mesh import Mesh
 from phasewright.collocation.phase_model import PhaseModel
 from phasewright.collocation.problem import Problem
-from phasewright.collocation.scaling import LOOSE, largest
+from phasewright.collocation.scaling import LOOSE
 from phasewright.mission.model import Mission
 
 _GRID = np.linspace(0, 1, 41)
@@ -156,13 +157,10 @@ class _PhaseGuess:
         lower, upper = self._duration_range(start)
         if upper < 1e3 * lower:
             return min(max(self.recipe.stretch * (lower + upper) / 2, lower), upper)
-        # The time that the slowest state needs to get where it must, at the rates found along the way.
         states = np.array([profiles.get(name, np.full_like(_GRID, origin[name])) for name in self.phase.states])
         controls = self._controls(profiles, {"t": np.full_like(_GRID, start)}, states, slice(None))
-        rates = largest(self.model.flow(self.model.stack(start + 0 * _GRID, states, controls, self.parameters)))
-        needs = np.ptp(states, axis=1) / rates[: len(states)]
-        needs = needs[np.isfinite(needs) & (needs > 0)]
-        estimate = np.median(needs) if len(needs) else upper / 2 if upper < 1e5 else 1.0
+        points = self.model.stack(start + 0 * _GRID, states, controls, self.parameters)
+        estimate = time_needed(self.model, points) or (upper / 2 if upper < 1e3 else 1.0)
         return float(min(max(self.recipe.stretch * estimate, 1.5 * lower), (lower + upper) / 2))
 
     def _controls(self, profiles: _Profiles, known: _Profiles, states: np.ndarray, where: slice) -> np.ndarray:
@@ -189,7 +187,7 @@ class _PhaseGuess:
             if k % _HELD == 0 or not self.phase.suggest:
                 controls = self._controls(profiles, {"t": times[here]}, states[:, here], here)
             point = self.model.stack(times[here] + step / 2, states[:, here], controls, self.parameters)
-            change = _implicit_step(self.model, point, flown, step)
+            change = implicit_step(self.model, point, flown, step)
             states[flown, k + 1] = np.clip(states[flown, k] + change, lower[flown], upper[flown])
         for row, name in enumerate(names):
             if profiles.keys() & set(names) and flown[row] and np.isin(states[row, 1:], self._range(name)).any():
@@ -197,17 +195,6 @@ class _PhaseGuess:
                 states[row] = profiles.get(name, origin[name])
             states[row] += _GRID * (self._line(name, states[row, -1])[-1] - states[row, -1])
         return states, self._controls(profiles, {"t": times}, states, slice(None))
-
-
-def _implicit_step(model: PhaseModel, point: np.ndarray, flown: np.ndarray, step: float) -> np.ndarray:
-    """A linearly implicit midpoint step, which stiff dynamics cannot blow up; none where the dynamics are undefined."""
-    chosen = np.flatnonzero(flown)
-    slopes = np.nan_to_num(model.flow.slopes(point)[chosen[:, None], 2 + chosen, 0], posinf=0.0, neginf=0.0)
-    try:
-        change = np.linalg.solve(np.eye(len(chosen)) - step / 2 * slopes, step * model.flow(point)[chosen, 0])
-    except np.linalg.LinAlgError:
-        return np.zeros(len(chosen))
-    return np.where(np.abs(change) < 1e100, change, 0.0)
 
 
 def _resample(rows: np.ndarray, where: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phasewright.collocation.conditions import Row
+from phasewright.collocation.ends import ENDS
 from phasewright.collocation.iterate import Iterate, Path
 from phasewright.collocation.phase_model import PhaseModel
 from phasewright.collocation.problem import Problem
@@ -40,17 +41,30 @@ class Sizes:
             inputs[name] = np.r_[inputs[name][:2], np.where(own > 0, own, _fallback(model.bounds)), parameters]
         return cls(inputs, parameters)
 
-    def of_solution(self, iterate: Iterate) -> "Sizes":
+    def of_solution(self, problem: Problem, iterate: Iterate) -> "Sizes":
         """The magnitudes that a solve found, except for what it left at zero."""
 
         def adopt(found: np.ndarray, first: np.ndarray) -> np.ndarray:
             return np.where(found > _NOISE * first, np.maximum(found, _FLOOR * first), first)
 
-        inputs = {
-            name: adopt(_magnitudes(path, iterate.parameters), self.inputs[name])
-            for name, path in iterate.paths.items()
-        }
+        inputs = {}
+        for name, path in iterate.paths.items():
+            found = _magnitudes(path, iterate.parameters)
+            inputs[name] = np.where(_is_stated(problem, name) & (found > 0), found, adopt(found, self.inputs[name]))
         return Sizes(inputs, adopt(np.abs(iterate.parameters), self.parameters))
+
+    def differ_from(self, other: "Sizes", factor: float) -> bool:
+        return any(np.abs(np.log(own / other.inputs[name])).max() > np.log(factor) for name, own in self.inputs.items())
+
+
+def _is_stated(problem: Problem, phase: str) -> np.ndarray:
+    """By input: whether it is a state that is fixed away from zero at an end, so that its magnitude is no noise."""
+    model, ends = problem.models[phase], problem.ends
+    stated = np.zeros(model.inputs.numel(), dtype=bool)
+    for index, name in enumerate(model.phase.states, start=2):
+        rows = [ends.bounds[ends.index[f"{phase}.{end}.{name}"]] for end in ENDS]
+        stated[index] = any(row.is_equality and abs(row.lower) > 1e-14 for row in rows)
+    return stated
 
 
 def largest(values: np.ndarray) -> np.ndarray:

@@ -21,6 +21,7 @@ from phasewright.solving.smoothing import Smoothing
 from phasewright.solving.verify import LIMIT_TOLERANCE
 
 _MEANINGLESS = 0.2  # a mesh error at which a solution is no better a start than the guess
+_MISJUDGED = 2e4  # a factor on a size, beyond the floor that scaling keeps
 _MOST_RESTARTS = 2
 _MOST_TRIES = 3  # of one pass
 _BRIEF = {"max_iter": 70}  # a warm start that needs more has lost its way
@@ -93,10 +94,14 @@ class Adaptation:
         return self._solve(Transcription(self.problem, start, self.first_sizes), self.options)
 
     def _next_pass(self, before: Assessment, meshes: Mapping[str, Mesh]) -> Outcome:
-        iterate = before.iterate.on(meshes)
+        iterate, sizes = before.iterate.on(meshes), before.sizes
+        if sizes.differ_from(self.first_sizes, _MISJUDGED):
+            # The guess was no guide to the sizes, so neither is it to what counts as zero.
+            self.first_sizes = Sizes.of_guess(self.problem, iterate)
+            sizes = self.first_sizes.of_solution(self.problem, iterate)
         for _ in range(_MOST_TRIES):
             options = _BRIEF if iterate.has_multipliers else {"max_iter": 2 * _BRIEF["max_iter"]}
-            outcome = self._solve(Transcription(self.problem, iterate, before.sizes), options)
+            outcome = self._solve(Transcription(self.problem, iterate, sizes), options)
             if self.budget.remaining <= 0 or (outcome.assessment and not _has_strayed(before, outcome.assessment)):
                 break
             if _has_arcs(iterate):
@@ -110,7 +115,7 @@ class Adaptation:
     def _solve(self, transcription: Transcription, options: Options) -> Outcome:
         solved = run_ipopt(transcription, self._settled, self.budget, self.planner.smoothing, options)
         self.budget.latest = solved.iterate
-        assessment = Assessment(solved, self.first_sizes.of_solution(solved.iterate))
+        assessment = Assessment(solved, self.first_sizes.of_solution(self.problem, solved.iterate))
         converged = solved.converged and not transcription.missable and assessment.end_excess.max() <= LIMIT_TOLERANCE
         error = assessment.mesh_error if converged else math.nan
         self.budget.record(solved.iterate, converged, assessment.cost, error, solved.iterations)

@@ -81,6 +81,13 @@ class Assessment:
         excess = np.maximum((lower - values) / lower_size, (values - upper) / upper_size)
         return np.nan_to_num(excess, nan=np.inf, posinf=np.inf, neginf=-1.0)
 
+    @property
+    def misscaled(self) -> bool:
+        """Whether the solver's tolerances applied to sizes so far from those it found that it must run again."""
+        transcription = self.solved.transcription
+        cold_and_loose = not transcription.iterate.has_multipliers and self.solved.cost_size > 100 * abs(self.cost)
+        return cold_and_loose or self.sizes.differ_from(transcription.sizes, 100)
+
     def wrong_pins(self, phase: str) -> np.ndarray:
         """By interval: what releasing its pins would gain, over what may be put down to the mesh."""
         gain = gain_from_release(self.gauges[phase], self.solved.cost_size)
@@ -103,7 +110,7 @@ class Assessment:
         """Cutting the corner of a limit on the states buys cost, so the dearer the limit, the less it may be cut."""
         allowed = np.full(len(gauge.rows), 0.7 * LIMIT_TOLERANCE)
         for index, row in enumerate(gauge.rows):
-            if row.conditions and not gauge.model.uses_controls(row.expression):
+            if row.conditions and not gauge.mixed[index]:
                 force = sum(np.abs(gauge.path.multipliers[condition.key]).sum() for condition in row.conditions)
                 price = force * min(gauge.lower_size[index], gauge.upper_size[index])
                 allowed[index] /= max(1.0, allowed[index] * price / self._negligible)

@@ -10,14 +10,11 @@ from phasewright.collocation.mesh import Mesh
 from phasewright.solving.gauge import Gauge
 
 TOUCHING = 1e-6  # slack, as a share of the limit's size, at which it is active whatever its multiplier
-NEAR = 1e-3  # and within which it can be active at all
-_LIFT_OFF = 1e-4  # a polynomial riding a limit may leave it by this much between the nodes that hold it
+NEAR = 1e-3  # and how far a polynomial that rides a limit may lift off between the nodes that hold it
 
 
 @dataclass(frozen=True)
 class Contact:
-    first: int  # points of the mesh
-    last: int
     entry: float  # from 0 to 1, estimated between the points
     exit: float
 
@@ -38,55 +35,58 @@ def inequalities(gauge: Gauge, cost_size: float) -> Iterator[tuple[Condition, np
 
 
 def contacts(mesh: Mesh, slack: np.ndarray, force: np.ndarray) -> list[Contact]:
-    density = force / np.r_[mesh.weights, mesh.weights[-1]]
-    pushing = (slack < NEAR) & (force > slack) & (density > 1e-4 * np.abs(force).sum())
+    """From a limit's slack and force at each point, as `inequalities` gives them."""
+    weights = np.r_[mesh.weights, mesh.weights[-1]]
+    pushing, touching = (force > slack) & (force > 1e-4 * np.abs(force).sum() * weights), slack < TOUCHING
+    is_break = np.isin(np.arange(len(slack)), mesh.starts)
     found = []
-    for first, last in _runs((slack < _LIFT_OFF) | pushing):
+    for start, stop in _runs(slack < NEAR):
         # A state can hug its limit for a while before it meets it, so where there is force, force decides.
-        if len(held := first + np.flatnonzero(pushing[first : last + 1])) == 0:
-            held = first + np.flatnonzero(slack[first : last + 1] < TOUCHING)
-        if len(held):
-            # A run that reaches an end of the phase on the limit is active up to that end.
-            begins = 0 if first == 0 and (slack[: held[0]] < TOUCHING).all() else held[0]
-            ends = last if last == mesh.size and (slack[held[-1] + 1 :] < TOUCHING).all() else held[-1]
-            if ends == mesh.size:
-                begins = min(begins, first + np.flatnonzero(np.r_[True, slack[first:ends] >= TOUCHING])[-1])
-            found.append(_contact(mesh, slack, force, int(begins), int(ends)))
+        held = pushing[start:stop] if pushing[start:stop].any() else touching[start:stop]
+        if start == 0:
+            held = held | np.logical_and.accumulate(touching[:stop])
+        if stop == len(slack):
+            held = held | np.logical_and.accumulate(touching[start:][::-1])[::-1]
+        if not held.any():
+            continue
+        first, last = start + np.flatnonzero(held)[[0, -1]]
+        if last - first <= 1 and first > 0 and last < mesh.size and slack[first - 1] < 0.1:
+            touch = float(
+                np.average(mesh.points[first : last + 1], weights=np.maximum(force[first : last + 1], 1e-300))
+            )
+            found.append(Contact(touch, touch))
+            continue
+        columns = np.array([mesh.points, weights, slack, force, is_break])
+        backwards = columns[:, ::-1] * np.c_[[-1, 1, 1, 1, 1]]
+        entry, leaving = _junction(columns, first, last), -_junction(backwards, mesh.size - last, mesh.size - first)
+        found.append(Contact(entry, max(entry, leaving)))
     return found
 
 
 def _runs(flags: np.ndarray) -> Iterator[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(np.r_[0, flags, 0]))
-    return zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True)
+    edges = np.flatnonzero(np.diff(np.r_[0, flags, 0])).tolist()
+    return zip(edges[::2], edges[1::2], strict=True)
 
 
-def _contact(mesh: Mesh, slack: np.ndarray, force: np.ndarray, first: int, last: int) -> Contact:
-    points = mesh.points
-    if last - first <= 1 and first > 0 and last < mesh.size and slack[first - 1] < 0.1:
-        weights = np.maximum(force[first : last + 1], 1e-300)
-        touch = float(np.average(points[first : last + 1], weights=weights))
-        return Contact(first, last, touch, touch)
-    density = force[first : last + 1] / np.r_[mesh.weights, mesh.weights[-1]][first : last + 1]
-    impulses = np.maximum(force[first : last + 1] * (1 - 3 * abs(np.median(density)) / np.maximum(density, 1e-300)), 0)
-    significant = impulses * (density > 0) / max(np.abs(force[first : last + 1]).sum(), 1e-300)
-    entry = _junction(points[: last + 1], slack[: last + 1], significant, first)
-    exit_ = -_junction(-points[first:][::-1], slack[first:][::-1], significant[::-1], mesh.size - last)
-    return Contact(first, last, entry, max(entry, exit_))
+def _junction(columns: np.ndarray, first: int, last: int) -> float:
+    """Where a limit that is active from point `first` to `last` is met."""
+    points, weights, slack, force, is_break = columns
+    if first == 0 or first == last:
+        return float(points[first])
+    # The multiplier of a limit on the states has an impulse at the junction, which the nodes around it share.
+    progress = (points[first : last + 1] - points[first]) / (points[last] - points[first])
+    near, middle = first + np.flatnonzero(progress < 0.4), first + np.flatnonzero(np.abs(progress - 0.5) <= 0.25)
+    level = force[middle].sum() / weights[middle].sum() if len(middle) else 0.0
+    impulses = np.maximum(force[near] - 5 * level * weights[near], 0.0)
+    if slack[first - 1] < NEAR and impulses.sum() > 0.7 * np.abs(force[near]).sum():
+        return float(np.average(points[near], weights=impulses))
 
-
-def _junction(points: np.ndarray, slack: np.ndarray, impulses: np.ndarray, first: int) -> float:
-    """Where the limit is met, given its first active point and the impulses from there on."""
-    if first == 0:
-        return float(points[0])
-    if impulses[:2].sum() > 0.05 and len(impulses) > 2:
-        # The multiplier's impulse at a junction is shared between the nodes around it, by their distance.
-        return float(np.average(points[first : first + 2], weights=impulses[:2]))
     # Otherwise follow the slack on the free side to where it would run out.
-    before, gap = points[first - 1], points[first] - points[first - 1]
-    count = 1
+    before, gap, count = points[first - 1], points[first] - points[first - 1], 1
     while count < min(first, 4) and slack[first - count - 1] > slack[first - count]:
         count += 1
     known = slice(first - count, first)
     roots = np.roots(np.polyfit((points[known] - before) / gap, slack[known], count - 1))
-    ahead = roots.real[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)]
-    return float(before + gap * min(ahead.min(initial=1.0), 1.0))
+    ahead = roots.real[(np.abs(roots.imag) < 1e-9) & (roots.real > 0) & (roots.real < 1)]
+    # If it never does, the value jumps, and jumps lie on breaks.
+    return float(before + gap * ahead.min(initial=1.0)) if len(ahead) or not is_break[first - 1] else float(before)

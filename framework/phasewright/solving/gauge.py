@@ -18,6 +18,10 @@ class Gauge:
 
         self.rows = [*model.bounds, *model.rows]
         self.values = self.limited(self.nodes)
+        is_control = np.arange(len(model.bounds)) >= len(model.rates)
+        self.mixed = np.r_[is_control, model.limited.depends[:, model.controls].any(axis=1)]
+        # The controls have no node at the end, so what they enter stands there as it did at the last node.
+        self.values[self.mixed, -1] = self.values[self.mixed, -2]
         slopes = model.limited.slopes(self.nodes) * sizes[:, None]
         self.natural = np.r_[sizes[2 : model.controls.stop], row_sizes(slopes, self.values[len(model.bounds) :])]
         self.lower, self.upper, self.lower_size, self.upper_size = limit_sizes(self.rows, self.values, self.natural)

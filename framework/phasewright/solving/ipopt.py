@@ -48,6 +48,7 @@ _WARM: Options = {
     "warm_start_mult_bound_push": 1e-7,
 }
 _COST_WEIGHT = 10.0  # the scaled cost's size, against scaled variables and rows of size 1
+_NODES = 5.0  # and one more for this many nodes, since each node's barrier term adds to the cost's error
 _FAR = 1e6  # a bound this many sizes away only upsets the barrier
 _ROOM = 1e-3  # given to inequalities that others already settle
 
@@ -75,7 +76,7 @@ def run_ipopt(
     start = replace(start, variables=np.clip(start.variables, variables.lower, variables.upper))
     warm = transcription.iterate.has_multipliers
     cost_size = _cost_size(transcription, start.variables, 1e-3 if warm else 0.3)
-    row_sizes = np.r_[cost_size / _COST_WEIGHT, rows.sizes[1:]]
+    row_sizes = np.r_[cost_size / max(_COST_WEIGHT, transcription.iterate.nodes / _NODES), rows.sizes[1:]]
     blocks = list(transcription.blocks)
     if transcription.problem.mission.settings.mesh.refine:
         blocks += penalties(transcription, cost_size, smoothing)

@@ -1,5 +1,6 @@
 """The mission with its limits made elastic, at a price: it finds a feasible start, or the limits that conflict."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import casadi as ca
@@ -12,7 +13,7 @@ from phasewright.mission.model import CostTerm, Limit, Mission
 from phasewright.solving.adapt import Adaptation
 from phasewright.solving.assessment import Assessment
 from phasewright.solving.budget import Budget
-from phasewright.solving.standing import standings
+from phasewright.solving.standing import Standing, standings
 from phasewright.solving.switches import released
 
 _FIRST_SLACK = 0.1  # of a limit's size
@@ -23,7 +24,7 @@ _OWN_COST = 1e-3  # a little of the mission's own cost keeps the controls determ
 @dataclass(frozen=True, eq=False)
 class Relaxation:
     iterate: Iterate  # as a point of the original problem
-    moves: dict[Limit, float]  # how far bounds must move, together, in SI
+    moves: dict[Limit, float]  # how far bounds must move, together, in SI; the furthest first
     # For the other limits in the conflict, most telling first: how far each would have to move alone, to first order
     alternatives: dict[Limit, float]
 
@@ -43,10 +44,11 @@ def relax(problem: Problem, start: Iterate, cost_size: float, budget: Budget) ->
     stretches = dict.fromkeys(sizes, 0.0)
     for (limit, sign), slack in zip(slacks, assessment.iterate.parameters[count:], strict=True):
         stretches[limit] += sign * slack
-    moves = {limit: stretch * sizes[limit] for limit, stretch in stretches.items() if abs(stretch) > _MOVED}
-    penalty = sum(_price(limit) * abs(stretches[limit]) for limit in moves)
+    moved = sorted((limit for limit in sizes if abs(stretches[limit]) > _MOVED), key=lambda k: -abs(stretches[k]))
+    moves = {limit: stretches[limit] * sizes[limit] for limit in moved}
+    penalty = sum(_price(mission, limit) * abs(stretches[limit]) for limit in moves)
     # A limit's multiplier, as a share of its price, says how near it is to being the one that gives way.
-    shares = {limit: after[limit.key].sensitivity * sizes[limit] / _price(limit) for limit in sizes}
+    shares = {limit: after[limit.key].sensitivity * sizes[limit] / _price(mission, limit) for limit in sizes}
     pressed = sorted((k for k in sizes if k not in moves and abs(shares[k]) > 1e-3), key=lambda k: -abs(shares[k]))
     alternatives = {limit: -penalty / after[limit.key].sensitivity for limit in pressed}
     plain = assessment.iterate.on({name: released(path.mesh) for name, path in assessment.iterate.paths.items()})
@@ -54,7 +56,7 @@ def relax(problem: Problem, start: Iterate, cost_size: float, budget: Budget) ->
     return Relaxation(iterate, moves, alternatives)
 
 
-def _is_elastic(mission: Mission, limit: Limit, known: dict) -> bool:
+def _is_elastic(mission: Mission, limit: Limit, known: Mapping[str, Standing]) -> bool:
     """Not what a model needs to make sense, the first clock reading, or a range that spans an angle's seam."""
     if limit.built_in or limit.key not in known or (limit.on_path and limit.sense == "equals"):
         return False
@@ -63,10 +65,12 @@ def _is_elastic(mission: Mission, limit: Limit, known: dict) -> bool:
     return limit.key != f"{next(iter(mission.phases))}.initial.t"
 
 
-def _price(limit: Limit) -> float:
-    """Design limits give way first, then goals, and last where the mission starts from."""
+def _price(mission: Mission, limit: Limit) -> float:
+    """Design limits give way first, then goals, then what the controls can do, and last where the mission starts."""
     if ".initial." in limit.key:
         return 100.0
+    if limit.phase and limit.name in mission.phases[limit.phase].controls:
+        return 20.0
     return 3.0 if limit.sense == "equals" else 1.0
 
 
@@ -81,11 +85,11 @@ def _elastic(mission: Mission, sizes: dict[Limit, float], cost_size: float) -> t
     for name, (limit, sign) in zip(names, slacks, strict=True):
         bounds[limit] += sign * sizes[limit] * ca.SX.sym(name)
         floors.append(Limit(f"parameters.{name}.min", name, Formula.of_name(name), "min", zero))
-        cost.append(CostTerm(name, Formula.of_name(name), Formula.trace("price", _price(limit))))
+        cost.append(CostTerm(name, Formula.of_name(name), Formula.trace("price", _price(mission, limit))))
     for term in mission.cost:
         cost.append(replace(term, weight=Formula.trace("weight", term.weight(symbols) * _OWN_COST / cost_size)))
     limits = [replace(k, bound=Formula.trace(k.key, bounds[k])) if k in bounds else k for k in mission.limits]
-    mesh = mission.settings.mesh.model_copy(update={"tolerance": 1e-4, "max_passes": 4})
+    mesh = mission.settings.mesh.model_copy(update={"tolerance": 1e-3, "max_passes": 3})
     return replace(
         mission,
         parameters={**mission.parameters, **dict.fromkeys(names, _FIRST_SLACK)},

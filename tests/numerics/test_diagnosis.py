@@ -1,0 +1,95 @@
+import re
+
+import numpy as np
+import pytest
+
+from numerics.helpers import DASH, REGULATOR, mission, optimum, shipped
+from phasewright import solve
+from phasewright.analysis.preview import preview
+
+
+def test_an_impossible_heat_limit_is_named_first():
+    solution = shipped("orbiter_entry", "mission.constants.heat_rate_max=20")
+    assert solution.status == "infeasible"
+    assert re.search(r"entry\.\S+", solution.message)[0] == "entry.bounds.heat_rate.max"
+    assert solution.constraints["entry.bounds.heat_rate.max"].margin < 0
+    assert np.isfinite(solution.phases["entry"].values["altitude"]).all()
+
+
+def test_too_far_in_too_little_time_names_the_limits_and_the_move():
+    solution = solve(mission(DASH.replace("longest: inf", "longest: 2")))
+    assert solution.status == "infeasible"
+    for key in ("dash.duration.max", "dash.bounds.u.max", "dash.bounds.u.min", "dash.final.x"):
+        assert key in solution.message
+    assert float(re.search(r"dash\.duration\.max from 2 to ([\d.]+\d)", solution.message)[1]) == pytest.approx(
+        6**0.5, rel=5e-3
+    )
+
+
+def test_values_that_disagree_across_a_link_are_infeasible():
+    solution = solve(
+        mission("""
+        phases:
+          a:
+            dynamics: &model {controls: [u], states: {x: u}}
+            initial: {t: 0, x: 0}
+            final: {t: 1, x: 1}
+            cost: &cost {effort: {integral: u^2}}
+          b: {dynamics: *model, initial: {x: 2}, final: {t: 2}, cost: *cost}
+        links: {join: {from: a, to: b}}
+        """)
+    )
+    assert solution.status == "infeasible"
+    assert "a.final.x" in solution.message and "b.initial.x" in solution.message
+
+
+def test_a_nan_at_the_guess_is_named_before_the_solver_starts():
+    text = REGULATOR.replace("states: {x: u}", "outputs: {root: sqrt(x - 5), leak: 2 * root}, states: {x: u - leak}")
+    given = mission(text + "    guess: {x: 1}")
+    solution = solve(given)
+    assert (solution.status, solution.passes) == ("failed", ())
+    for part in ("phase only", "t = 0", "output root", "sqrt(x - 5)", "x = 1"):
+        assert part in solution.message
+    assert "sqrt(x - 5)" in preview(given).problems[0]
+
+
+def test_a_guess_on_a_singular_point_is_named_and_left():
+    solution = optimum("""
+    phases:
+      walk:
+        dynamics: {controls: [a, b], states: {x: a, y: b}}
+        initial: {t: 0, x: 0, y: 0}
+        final: {t: 1, x: 3, y: 4}
+        cost: {length: {integral: sqrt(a^2 + b^2) + a^2 + b^2}}
+        guess: {a: 0, b: 0}
+    """)
+    assert solution.cost == pytest.approx(5 + 25)
+    assert "no finite derivative" in solution.warnings[0] and "a = 0" in solution.warnings[0]
+
+
+def test_a_nan_in_a_cost_on_the_ends_is_named():
+    solution = solve(mission(REGULATOR + "    guess: {x: 1}\ncost: {odd: {expr: log(only.final.x - 3)}}"))
+    assert solution.status == "failed"
+    assert "cost term odd" in solution.message and "only.final.x = 1" in solution.message
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        (REGULATOR.replace("{integral: (x^2 + u^2) / 2}", "{final: x}"), "x in phase only"),
+        (REGULATOR + "parameters: {prize: {guess: 1}}\ncost: {gain: {expr: -prize}}", "prize"),
+        (DASH.replace("{final: t}", "{final: t, weight: -1}"), "the duration of phase dash"),
+    ],
+    ids=["state", "parameter", "duration"],
+)
+def test_an_unbounded_cost_names_what_runs_away(text, name):
+    solution = solve(mission(text))
+    assert solution.status == "failed"
+    assert "unbounded" in solution.message and name in solution.message
+
+
+def test_the_preview_measures_the_guess_against_the_limits():
+    found = preview(mission(DASH))
+    assert found.nodes == 40 and not found.guess_misses
+    found = preview(mission(DASH.replace("bounds: {", "bounds: {v: {max: 5}, ") + "    guess: {v: [0, 7, 0]}"))
+    assert [(limit.key, worst, by) for limit, worst, by in found.guess_misses] == [("dash.bounds.v.max", 7, 2)]
