@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import phasewright as api
+from phasewright.reporting.files import write_run
 from runs.helpers import BARE, NO_REPORT, client, finished, logged, phasewright, result, started, wait_until
 
 
@@ -114,6 +116,7 @@ def test_a_tracking_failure_costs_nothing_but_a_warning():
         (["compair"], "Did you mean 'compare'?"),
         (["sled.yaml", "hydra.run.dir=price.csv/run"], "cannot be written"),
         (["sled.yaml", "hydra.run.dir=${nothing}"], "hydra.run.dir"),
+        (["sled.yaml", "+hydra.callbacks.mine._target_=no.Such"], "hydra.callbacks"),
         (["sled.yaml", "start_from=nowhere"], "start_from: There is no such directory"),
         (["sled.yaml", "start_from=."], "start_from: This is not a run"),
         (["sled.yaml", f"start_from={'ab' * 16}"], "There is no MLflow store"),
@@ -138,3 +141,11 @@ def test_a_mission_file_of_the_users_is_never_replaced(refusal):
     text = mine.read_text()
     assert "that no run wrote" in refusal("mission.yaml", "hydra.run.dir=.", *BARE)
     assert mine.read_text() == text
+
+
+def test_a_damaged_start_is_refused(refusal):
+    write_run(api.solve(api.load("sled.yaml")), "run")
+    Path("run/restart.json").write_text('{"phases": {"slide": 7}}')
+    said = refusal("sled.yaml", "start_from=run", *BARE)
+    assert said.startswith("Input refused")
+    assert "start_from" in said

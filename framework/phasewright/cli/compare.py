@@ -1,6 +1,5 @@
 """`phasewright compare`: a sweep's comparison, for any runs."""
 
-import tempfile
 import time
 from argparse import ArgumentParser
 from collections.abc import Iterator, Sequence
@@ -24,13 +23,12 @@ def main(argv: Sequence[str]) -> int:
     parser.add_argument("-o", "--output", metavar="DIR", type=Path, help="default: a new folder in outputs/compare/")
     arguments = parse_with_store(parser, argv)
     output = arguments.output or Path("outputs/compare", time.strftime("%Y-%m-%d_%H-%M-%S"))
-    with tempfile.TemporaryDirectory() as downloads:
-        runs = _gather(arguments.runs, locate_store(arguments.uri), Path(downloads))
-        try:
-            written = write_comparison([_job(label, run) for label, run in runs.items()], output)
-        except OSError as error:
-            cause = f"This directory cannot be written: {error.strerror}."
-            raise InputError(Mistake("", cause, "Choose another with --output DIR.", str(output))) from None
+    runs = _gather(arguments.runs, locate_store(arguments.uri), output / "runs")
+    try:
+        written = write_comparison([_job(label, run) for label, run in runs.items()], output)
+    except OSError as error:
+        cause = f"This directory cannot be written: {error.strerror}."
+        raise InputError(Mistake("", cause, "Choose another with --output DIR.", str(output))) from None
     width = max(map(len, runs))
     for label, run in runs.items():
         cost = f"cost {number(run.result['cost'], 9)}" if run.status in CONVERGED else ""
@@ -64,7 +62,6 @@ def _from_disk(directory: Path) -> Iterator[tuple[str, StoredRun]]:
 def _from_store(reference: str, uri: str, downloads: Path) -> Iterator[tuple[str, StoredRun]]:
     with fetching(reference, uri) as store:
         for run_id in store.children(reference) or [reference]:
-            (downloads / run_id).mkdir(exist_ok=True)
             directory = store.download(run_id, downloads / run_id)
             yield run_id, read_job(directory) or read_run(directory)
 

@@ -4,23 +4,12 @@ import shutil
 from itertools import count
 from pathlib import Path
 
-from omegaconf import DictConfig
-from omegaconf.errors import OmegaConfBaseException
-
 from phasewright.mission.errors import InputError, Mistake
 from phasewright.mission.model import Mission
 from phasewright.reporting.stored import MISSION
 from phasewright.tracking.records import IPOPT_LOG, RUN_FILES, SWEEP, files_of, read_job
 
 PREVIOUS = "previous"
-
-
-def hydra_setting(config: DictConfig, group: str, name: str) -> str:
-    try:
-        return str(config.hydra[group][name])
-    except OmegaConfBaseException as error:
-        cause = f"This cannot be worked out: {str(error).splitlines()[0]}."
-        raise InputError(Mistake(f"hydra.{group}.{name}", cause, "Correct it, or write the path itself.")) from None
 
 
 def claim(directory: Path, mission: Mission) -> Path | None:

@@ -50,6 +50,10 @@ class Job:
             write_run(solution, self.directory, total_s=time.time() - extra["started"], extra=extra)
 
 
+def exit_code(status: str) -> int:
+    return {"optimal": 0, "interrupted": 130}.get(status, 1)
+
+
 def provenance(name: str, overrides: tuple[str, ...], store: str | None, started: float) -> dict[str, Any]:
     return {
         "name": without_password(name),

@@ -52,6 +52,7 @@ options:
 exit codes: 0 optimal, 1 any other status, 2 input refused, 130 interrupted"""
 
 _COMMANDS = {name: name for name in ("check", "compare", "log", "new", "schema", "ui")} | {"list": "listing"}
+_NO_TRACKING = {"tracking.enabled=false", "tracking=none", "--cfg"}
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _interrupts: list[bool] = []
 
@@ -89,6 +90,9 @@ def run(argv: Sequence[str]) -> int:
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         return 0
+    except OSError as error:  # such as a full disk
+        print(f"phasewright: {error}", file=sys.stderr)
+        return 1
 
 
 def _interrupt(*_: object) -> NoReturn:
@@ -117,7 +121,7 @@ def _solve(argv: Sequence[str]) -> int:
     from phasewright.cli.tracker import Tracker
 
     # MLflow is the slowest to start, so it starts first, before the config can say whether it is wanted.
-    with Tracker(head_start="tracking.enabled=false" not in argv) as tracker:
+    with Tracker(head_start=_NO_TRACKING.isdisjoint(argv)) as tracker:
         from phasewright.config.command_line import parse_command_line
 
         _catch_misspelt_command(argv[0])

@@ -1,16 +1,17 @@
 """A run of one mission."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.callbacks import Callbacks
-from hydra.core.utils import run_job
+from hydra.core.utils import JobStatus, run_job
 from hydra.types import HydraContext
+from omegaconf import DictConfig
 
-from phasewright.cli.directory import claim, hydra_setting
-from phasewright.cli.job import Job, provenance
+from phasewright.cli.directory import claim
+from phasewright.cli.hydra_settings import hydra_callbacks, hydra_setting
+from phasewright.cli.job import Job, exit_code, provenance
 from phasewright.cli.references import read_start
 from phasewright.cli.tracker import Tracker, shown
 from phasewright.config.accept import accept
@@ -19,7 +20,7 @@ from phasewright.reporting.console import print_line, print_pass, print_summary
 from phasewright.reporting.stored import RESULT
 from phasewright.tracking.location import locate_store
 
-INTERRUPTED = 130
+_NOT_IN_A_NAME = ("mission=", "tracking=", "tracking.", "report.")
 
 
 def run_single(command: CommandLine, tracker: Tracker) -> int:
@@ -29,7 +30,7 @@ def run_single(command: CommandLine, tracker: Tracker) -> int:
     uri = locate_store(accepted.tracking.uri)
     start = read_start(accepted.start_from, uri) if accepted.start_from else None
     directory = Path(hydra_setting(config, "run", "dir")).absolute()
-    callbacks = Callbacks(config)
+    context = HydraContext(command.hydra.config_loader, hydra_callbacks(config))
     if kept := claim(directory, accepted.mission):
         print_line(f"The files that this run replaces are kept in {shown(kept)}")
     store = uri if accepted.tracking.enabled else None
@@ -37,37 +38,37 @@ def run_single(command: CommandLine, tracker: Tracker) -> int:
     for note in accepted.notes:
         print_line(note)
 
-    name = " ".join(line for line in accepted.overrides if not line.startswith(("mission=", "tracking.", "report.")))
-    job = Job(
-        accepted, directory, provenance(name, accepted.overrides, store, started) | {"start_from": accepted.start_from}
-    )
-    code = INTERRUPTED
+    name = " ".join(line for line in accepted.overrides if not line.startswith(_NOT_IN_A_NAME))
+    extra = provenance(name, accepted.overrides, store, started) | {"start_from": accepted.start_from}
     try:
-        callbacks.on_run_start(config=config, config_name=command.config_name)
-        context = HydraContext(command.hydra.config_loader, callbacks)
-        returned = run_job(lambda _: _perform(job, start), config, "hydra.run.dir", None, context)
-        callbacks.on_run_end(config=config, config_name=command.config_name, job_return=returned)
-        code = returned.return_value
+        status = _as_hydra_job(lambda: _perform(Job(accepted, directory, extra), start), config, context)
     except KeyboardInterrupt:
         print_line("Interrupted.", stderr=True)
+        status = "interrupted"
     if (directory / RESULT).exists():
         print_line("\nResults: ", (str(shown(directory)), "bold"))
-        tracker.finish(directory, hurry=code == INTERRUPTED)
-    return code
+        tracker.finish(directory, hurry=status == "interrupted")
+    return exit_code(status)
 
 
-def _perform(job: Job, start: Mapping[str, Any] | None) -> int:
-    solution = job.solve(start, print_pass)
+def _as_hydra_job(task: Callable[[], str], config: DictConfig, context: HydraContext) -> str:
+    """So that Hydra's callbacks, `env_set`, `chdir` and logging apply."""
+    config_name = config.hydra.job.config_name
+    context.callbacks.on_run_start(config=config, config_name=config_name)
+    returned = run_job(lambda _: task(), config, "hydra.run.dir", None, context)
+    context.callbacks.on_run_end(config=config, config_name=config_name, job_return=returned)
+    if returned.status == JobStatus.FAILED:
+        raise returned._return_value  # the public property would print a complaint of Hydra's first
+    return returned.return_value
+
+
+def _perform(job: Job, start: Mapping[str, Any] | None) -> str:
+    solved = drawn = job.solve(start, print_pass)
     try:
-        try:
-            print_summary(solution)
-            known = len(solution.warnings)
-            solution = job.draw(solution)
-            for warning in solution.warnings[known:]:
-                print_line(("Warning: ", "yellow"), warning)
-        finally:
-            job.save(solution)
-    except OSError as error:
-        print_line(("The results could not be written: ", "red"), str(error), stderr=True)
-        return 1
-    return {"optimal": 0, "interrupted": INTERRUPTED}.get(solution.status, 1)
+        print_summary(solved)
+        drawn = job.draw(solved)
+    finally:
+        job.save(drawn)
+    for warning in drawn.warnings[len(solved.warnings) :]:
+        print_line(("Warning: ", "yellow"), warning)
+    return solved.status

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from phasewright.reporting.comparison import PAGE, SUMMARY
 from phasewright.reporting.stored import StoredRun
 from phasewright.tracking.records import RUNNING, SweepRecord, files_of
 
-SWEEP_FILES = ("summary.csv", "comparison.html")
 _STATES = {"optimal": "FINISHED", "interrupted": "KILLED", RUNNING: "RUNNING"}  # any other status is FAILED
 _LONGEST_KEY = 250
 _LONGEST_VALUE = 5000
@@ -81,7 +81,7 @@ def run_entry(run: StoredRun) -> Entry:
 
 
 def sweep_entry(directory: Path, record: SweepRecord, jobs: Sequence[StoredRun] = ()) -> Entry:
-    counts = {"jobs": len(record.jobs), "jobs.optimal": 0} | Counter(f"jobs.{job.status}" for job in jobs)
+    outcome = ", ".join(f"{count} {status}" for status, count in Counter(job.status for job in jobs).most_common())
     return Entry(
         id=record.id,
         experiment=record.mission,
@@ -91,9 +91,9 @@ def sweep_entry(directory: Path, record: SweepRecord, jobs: Sequence[StoredRun] 
         seconds=None,
         params={},  # they could not change when the sweep is resumed with other values
         metrics={},
-        tags={"overrides": " ".join(record.overrides), **counts},
+        tags={"overrides": " ".join(record.overrides), "jobs": len(record.jobs), "message": outcome},
         directory=directory,
-        files=[name for name in SWEEP_FILES if (directory / name).is_file()],
+        files=[name for name in (SUMMARY, PAGE) if (directory / name).is_file()],
     )
 
 

@@ -3,6 +3,7 @@
 import getpass
 import hashlib
 import re
+import sqlite3
 import tempfile
 import time
 from collections.abc import Iterator
@@ -62,7 +63,8 @@ class Store:
             return self._log_run(run, parent, record.mission)
 
     def download(self, run_id: str, directory: Path) -> Path:
-        self._client.get_run(run_id)
+        self._client.get_run(run_id)  # for its plain error, if there is no such run
+        directory.mkdir(parents=True, exist_ok=True)
         return Path(self._client.download_artifacts(run_id, "", str(directory)))
 
     def children(self, run_id: str) -> list[str]:
@@ -169,8 +171,10 @@ def describe(error: BaseException) -> str:
     """Why a store failed, in one line."""
     if isinstance(error, InputError):
         return str(error)
-    while cause := error.__cause__ or error.__context__:  # MLflow wraps the reason several times over
-        error = cause
+    root = error
+    while cause := root.__cause__ or root.__context__:  # MLflow wraps the system's reason several times over
+        root = cause
+    error = root if isinstance(root, OSError | sqlite3.Error) else error
     return without_password(" ".join(str(error).split())[:300] or type(error).__name__).rstrip(".") + "."
 
 

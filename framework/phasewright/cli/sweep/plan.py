@@ -15,7 +15,8 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 
-from phasewright.cli.directory import PREVIOUS, hydra_setting
+from phasewright.cli.directory import PREVIOUS
+from phasewright.cli.hydra_settings import hydra_setting
 from phasewright.cli.job import provenance
 from phasewright.config.syntax import as_typed, protect
 from phasewright.mission.errors import InputError, Mistake

@@ -31,7 +31,9 @@ def resume(plan: Plan, earlier: Sequence[str], fingerprint_of: Callable[[Planned
         if fingerprint is None or wanted.get(folder) != fingerprint:
             spare[fingerprint].append(_move(folder, unused_folder(plan.directory)) if folder in folders else folder)
     for folder, fingerprint in wanted.items():
-        if fingerprint and spare[fingerprint] and not folder.exists():
+        if fingerprint and spare[fingerprint] and not read_job(folder):
+            if folder.exists():
+                _move(folder, unused_folder(plan.directory))
             _move(spare[fingerprint].pop(), folder)
     with suppress(OSError):
         (plan.directory / PREVIOUS).rmdir()

@@ -53,12 +53,9 @@ class Supervisor:
         return [job for job in pending if self._read(job)], [job for job in pending if not self._read(job)]
 
     def _wind_down(self, launch: Launch, pending: list[Planned]) -> None:
-        deadline = time.monotonic() + GRACE_S
         launch.interrupt()
         try:
-            # With none running, the launcher may still have a queue to cancel.
-            while time.monotonic() < deadline and not launch.has_ended():
-                time.sleep(0.05)
+            time.sleep(GRACE_S)
         finally:
             launch.stop()
             self._collect(pending)
