@@ -126,7 +126,7 @@ def _apply(override: Override, root: DictConfig) -> Mistake | None:
     key, typed = override.key_or_group, as_typed(override.input_line or "")
     try:
         ConfigLoaderImpl._apply_overrides_to_config([override], root)
-    except HydraException as error:
+    except (HydraException, AttributeError) as error:  # OmegaConf cannot merge a mapping into a typed null
         if not isinstance(error.__cause__, ConfigAttributeError | ConfigKeyError):
             return Mistake(key, f"{str(error.__cause__ or error).splitlines()[0]}.", "See `--cfg hydra`.", typed)
         node: Any = OmegaConf.to_container(root)
