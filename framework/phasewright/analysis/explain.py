@@ -73,7 +73,7 @@ def _first_iterate(problem: Problem, start: Solution | Mapping[str, Any] | None)
 
 def _explain(ladder: Ladder, notes: list[str]) -> Solution:
     problem, budget, best = ladder.problem, ladder.budget, ladder.best
-    if best and best.assessment and (best.last.converged or not ladder.relaxation):
+    if best and best.assessment and not (best.lost and ladder.relaxation):
         if ladder.undefined:
             notes.append(f"{ladder.undefined} That is at the guess, so the solver started elsewhere.")
         if best.assessment.verified:

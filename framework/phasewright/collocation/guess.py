@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phasewright.collocation.anchors import Anchors, inside
-from phasewright.collocation.foresight import implicit_step, time_needed
+from phasewright.collocation.foresight import fit_states, implicit_step, time_needed
 from phasewright.collocation.iterate import Iterate, Path
 from phasewright.collocation.mesh import Mesh
 from phasewright.collocation.phase_model import PhaseModel
@@ -85,9 +85,16 @@ class _PhaseGuess:
         if start is None:
             start = inside(*self.anchors.range(f"{self.phase.name}.initial.t"))
         origin = self._origin(start)
-        profiles = self._profiles(start, origin)
+        profiles = self._profiles(origin)
         duration = self._duration(start, origin, profiles)
-        states, controls = self._fly(start, duration, origin, profiles)
+        times, states = start + duration * _GRID, self._fly(start, duration, origin, profiles)
+        controls = self._controls(profiles, {"t": times}, states, slice(None))
+        if outputs := {name: profiles[name] for name in self.phase.outputs if name in profiles}:
+            movable = np.array([name not in profiles for name in self.phase.states])
+            states = fit_states(
+                self.model, self.model.stack(times, states, controls, self.parameters), outputs, movable
+            )
+            controls = self._controls(profiles, {"t": times}, states, slice(None))
         return Path(mesh, start, duration, _resample(states, mesh.points), _resample(controls, mesh.points[:-1]))
 
     def _range(self, name: str) -> tuple[float, float]:
@@ -113,20 +120,15 @@ class _PhaseGuess:
         known = self.last | suggested | known
         return {name: known.get(name, self._neutral(name, "initial")) for name in self.phase.states}
 
-    def _profiles(self, start: float, origin: Mapping[str, float]) -> _Profiles:
+    def _profiles(self, origin: Mapping[str, float]) -> _Profiles:
         """What need not be integrated: the guess as given, and straight lines between known ends."""
         profiles = {name: _resample(np.array([values]), _GRID)[0] for name, values in self.given.items() if name != "t"}
-        outputs = self.carried | self.first
-        if any(name in self.phase.outputs for name in profiles):
-            known = {name: self._line(name, value) for name, value in outputs.items() if name in self.phase.outputs}
-            known |= profiles | {"t": start + _GRID * (self._stated_duration(start) or 0.0)}
-            profiles = self._suggested(known) | profiles
-        for name in self.phase.states:
+        for name in (*self.phase.states, *self.phase.outputs):
             if name in profiles:
                 values = profiles[name]
                 missed = self.first.get(name, values[0]) - values[0], self.last.get(name, values[-1]) - values[-1]
                 profiles[name] = values + np.interp(_GRID, [0, 1], missed)
-            elif name in self.last:
+            elif name in self.last and name in origin:
                 profiles[name] = self._line(name, origin[name])
         return profiles
 
@@ -173,9 +175,7 @@ class _PhaseGuess:
         controls = [profiles[name][where] if name in profiles else suggested[name] for name in self.phase.controls]
         return self.model.clip(np.reshape(controls, (len(controls), states.shape[1])))
 
-    def _fly(
-        self, start: float, duration: float, origin: Mapping[str, float], profiles: _Profiles
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def _fly(self, start: float, duration: float, origin: Mapping[str, float], profiles: _Profiles) -> np.ndarray:
         """Integrate the states that have no profile, with the others held to theirs."""
         names, times = self.phase.states, start + duration * _GRID
         states = np.array([profiles.get(name, np.full_like(_GRID, origin[name])) for name in names])
@@ -194,7 +194,7 @@ class _PhaseGuess:
                 # Driven by guessed states that do not fit the dynamics, it ran into a bound: that is no guide.
                 states[row] = profiles.get(name, origin[name])
             states[row] += _GRID * (self._line(name, states[row, -1])[-1] - states[row, -1])
-        return states, self._controls(profiles, {"t": times}, states, slice(None))
+        return states
 
 
 def _resample(rows: np.ndarray, where: np.ndarray) -> np.ndarray:

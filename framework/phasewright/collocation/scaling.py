@@ -72,6 +72,12 @@ def largest(values: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(values), np.abs(values), 0.0).max(axis=-1, initial=0.0)
 
 
+def alike(model: PhaseModel) -> np.ndarray:
+    """For each pair of states: whether they are shown in the same unit, as the parts of a vector are."""
+    labels = np.array([model.phase.unit(name).label for name in model.phase.states])
+    return (labels[:, None] == labels) & (labels != "")
+
+
 def row_sizes(slopes: np.ndarray, values: np.ndarray) -> np.ndarray:
     """From each row's largest slope in the scaled variables, clamped by the size of its values."""
     steepest, magnitude = largest(slopes.reshape(len(slopes), slopes[:1].size)), largest(values)
@@ -96,8 +102,7 @@ def _inferred(
     drift = duration * largest(model.flow(points)[:count])
     reach = _reach([*model.bounds, *parameter_rows])
     guessed = _magnitudes(path, parameters)[2:]
-    labels = np.array([model.phase.unit(name).label for name in model.phase.states])
-    alike = (labels[:, None] == labels) & (labels != "")
+    siblings = alike(model)
 
     sizes = guessed
     for _ in guessed:
@@ -108,7 +113,7 @@ def _inferred(
         moving = np.where(needed > 0, needed, np.inf).min(axis=0)
         suggested = np.where(np.isfinite(moving), moving, 0.0)
         # Among lengths or speeds, one that is zero but for rounding is the size of the others.
-        sibling = largest(alike * sizes[:count])
+        sibling = largest(siblings * sizes[:count])
         suggested[:count] = np.where(driven > 0, driven, np.where(guessed[:count] > 0, 0.0, suggested[:count]))
         suggested[:count] = np.where(suggested[:count] + guessed[:count] < 1e-9 * sibling, sibling, suggested[:count])
         # A guess that does not fit the dynamics exaggerates effects, so a bound that is not far off counts too.

@@ -32,6 +32,7 @@ class Outcome:
     last: Solved
     assessment: Assessment | None = None  # of the last solve that converged, if any did
     stopped: str = ""  # why refinement stopped short of its goal
+    lost: bool = False  # whether that was for something another start might avoid
 
     @property
     def optimal(self) -> bool:
@@ -61,13 +62,15 @@ class Adaptation:
                 break
             if stopped := self._cap(passes, meshes):
                 return Outcome(outcome.last, assessment, stopped)
-            if passes <= _MOST_RESTARTS and _is_meaningless(assessment):
+            if not _is_meaningless(assessment):
+                outcome = self._next_pass(assessment, meshes)
+            elif passes <= _MOST_RESTARTS:
                 outcome = self._start_over(meshes, passes)
             else:
-                outcome = self._next_pass(assessment, meshes)
+                return Outcome(outcome.last, assessment, "finer meshes did not bring the error down", lost=True)
             if not outcome.assessment:
                 stopped = self._cap(0, meshes) or "the solver failed on the next mesh"
-                return Outcome(outcome.last, assessment, stopped)
+                return Outcome(outcome.last, assessment, stopped, lost=True)
         return outcome
 
     def _cap(self, passes: int, meshes: Mapping[str, Mesh]) -> str:
@@ -80,18 +83,20 @@ class Adaptation:
         return "it reached solver.max_time" if self.budget.remaining <= 0 else ""
 
     def _first_pass(self) -> Outcome:
-        first, cold = self._first, not self.start.has_multipliers
-        if cold and self.settings.refine and (self.careful or tether.is_far_off(first)):
-            missable = Transcription(self.problem, self.start, self.first_sizes, missable=True)
-            nearer = self._solve(missable, tether.OPTIONS).last.iterate.without_multipliers()
-            first = Transcription(self.problem, nearer, self.first_sizes)
-        return self._solve(first, self.options)
+        cold = self.settings.refine and not self.start.has_multipliers
+        if cold and (self.careful or tether.is_far_off(self._first)):
+            return self._solve_from_tether(self.start)
+        return self._solve(self._first, self.options)
+
+    def _solve_from_tether(self, start: Iterate) -> Outcome:
+        missable = Transcription(self.problem, start, self.first_sizes, missable=True)
+        nearer = self._solve(missable, tether.OPTIONS).last.iterate.without_multipliers()
+        return self._solve(Transcription(self.problem, nearer, self.first_sizes), self.options)
 
     def _start_over(self, meshes: Mapping[str, Mesh], passes: int) -> Outcome:
         """The optimiser has found holes in the mesh, and may have strayed far to use them."""
-        self.planner.smoothing = Smoothing(self.planner.smoothing.linear, HEAVY_SMOOTHING * 10 ** (passes - 1))
-        start = self.start.without_multipliers().on(self.planner.without_arcs(meshes))
-        return self._solve(Transcription(self.problem, start, self.first_sizes), self.options)
+        self.planner.smoothing = Smoothing(self.planner.smoothing.linear, HEAVY_SMOOTHING * 10**passes)
+        return self._solve_from_tether(self.start.without_multipliers().on(self.planner.without_arcs(meshes)))
 
     def _next_pass(self, before: Assessment, meshes: Mapping[str, Mesh]) -> Outcome:
         iterate, sizes = before.iterate.on(meshes), before.sizes

@@ -1,6 +1,6 @@
 """The starting points that are tried, in turn, until one leads to a verified optimum."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -36,7 +36,7 @@ class Ladder:
         for name, iterate, options in self._rungs(start):
             outcome = self.attempt(name, iterate, options)
             # A cap on the mesh would stop the next rung just as it stopped this one.
-            if (outcome.assessment and outcome.last.converged and name != "start") or outcome.optimal:
+            if (outcome.assessment and not outcome.lost and name != "start") or outcome.optimal:
                 return
             if self.budget.remaining <= 0:
                 return
@@ -44,7 +44,7 @@ class Ladder:
     def attempt(self, name: str, iterate: Iterate, options: Options) -> Outcome:
         self.budget.strategy = name
         outcome = Adaptation(self.problem, iterate, self.budget, options, careful=name in _CAREFUL).run()
-        if not outcome.assessment or not outcome.last.converged:
+        if not outcome.assessment or outcome.lost:
             self.failures.append(outcome)
         if outcome.assessment and (self.best is None or _rank(outcome) < _rank(self.best)):
             self.best, self.strategy = outcome, name
@@ -66,30 +66,41 @@ class Ladder:
         self.budget.latest = guess
         self.undefined = find_undefined(problem, guess)
         guess = self.usable(guess) if self.undefined else guess
+        if guess is None and any(phase.guess for phase in problem.mission.phases.values()):
+            return
         if guess is not None:
             yield "guess", guess, _PATIENCE
-            yield from self._remedies(guess)
-        elif any(phase.guess for phase in problem.mission.phases.values()):
-            return
-        recipes = [Recipe(integrate_all=True), Recipe(ignore_guess=True, stretch=0.5)]
-        # Once the limits are seen to conflict, other guesses are unlikely to help.
-        recipes += [] if self.relaxation else [Recipe(stretch=3.0), *(Recipe(True, True, seed=n) for n in range(3))]
-        for recipe in recipes:
-            if other := self.usable(build_guess(problem, meshes, recipe)):
-                yield "another guess", other, _OTHER_BARRIER
+            yield from self._rescaled()
+        yield from self._other_guesses(meshes, Recipe(integrate_all=True, ignore_guess=True))
+        if guess is not None:
+            yield from self._finer_mesh(meshes)
+            yield from self._relaxed(guess)
+        # Once the limits are seen to conflict, more guesses are unlikely to help.
+        if not self.relaxation:
+            drawn = [Recipe(integrate_all=True, ignore_guess=True, seed=seed) for seed in range(2)]
+            yield from self._other_guesses(meshes, Recipe(stretch=0.4), Recipe(stretch=3.0), *drawn)
 
-    def _remedies(self, guess: Iterate) -> Iterator[_Rung]:
+    def _rescaled(self) -> Iterator[_Rung]:
         last = self.failures[-1].last
-        if last.status != "Infeasible_Problem_Detected" and (again := self.usable(last.iterate.without_multipliers())):
+        hopeless = last.status == "Infeasible_Problem_Detected" or self.failures[-1].lost
+        if not hopeless and (again := self.usable(last.iterate.without_multipliers())):
             yield "rescaled", again, _OTHER_BARRIER
-        if self.problem.mission.settings.mesh.refine:
-            finer = {name: _finer(path.mesh) for name, path in guess.paths.items()}
-            if guess_there := self.usable(build_guess(self.problem, finer)):
-                yield "finer mesh", guess_there, _OTHER_BARRIER
-        if last.status == "Diverging_Iterates":
+
+    def _other_guesses(self, meshes: Mapping[str, Mesh], *recipes: Recipe) -> Iterator[_Rung]:
+        for recipe in recipes:
+            if guess := self.usable(build_guess(self.problem, meshes, recipe)):
+                yield "another guess", guess, _OTHER_BARRIER
+
+    def _finer_mesh(self, meshes: Mapping[str, Mesh]) -> Iterator[_Rung]:
+        finer = {name: _finer(mesh) for name, mesh in meshes.items()}
+        if self.problem.mission.settings.mesh.refine and (guess := self.usable(build_guess(self.problem, finer))):
+            yield "finer mesh", guess, _OTHER_BARRIER
+
+    def _relaxed(self, guess: Iterate) -> Iterator[_Rung]:
+        if any(outcome.last.status == "Diverging_Iterates" for outcome in self.failures[:1]):
             return
         self.budget.strategy = "relaxed limits"
-        if relaxation := relax(self.problem, guess, last.cost_size, self.budget):
+        if relaxation := relax(self.problem, guess, self.failures[0].last.cost_size, self.budget):
             self.relaxation = relaxation if relaxation.moves else None
             refine = self.problem.mission.settings.mesh.refine
             iterate = relaxation.iterate if refine else relaxation.iterate.on(self.problem.first_meshes())

@@ -25,38 +25,46 @@ _OWN_COST = 1e-3  # a little of the mission's own cost keeps the controls determ
 class Relaxation:
     iterate: Iterate  # as a point of the original problem
     moves: dict[Limit, float]  # how far bounds must move, together, in SI; the furthest first
-    # For the other limits in the conflict, most telling first: how far each would have to move alone, to first order
-    alternatives: dict[Limit, float]
+    alternatives: dict[Limit, int]  # the other limits in the conflict, most telling first, and which way helps
 
 
 def relax(problem: Problem, start: Iterate, cost_size: float, budget: Budget) -> Relaxation | None:
     """None if even the elastic mission cannot be solved."""
     mission, before = problem.mission, standings(Assessment.of_unsolved(problem, start))
-    sizes = {limit: float(before[limit.key].size) for limit in mission.limits if _is_elastic(mission, limit, before)}
-    elastic, slacks = _elastic(mission, sizes, cost_size)
-    first = Iterate(start.without_multipliers().paths, np.r_[start.parameters, np.full(len(slacks), _FIRST_SLACK)])
-    outcome = Adaptation(Problem(elastic), first, budget, {"max_iter": 400}).run()
-    budget.latest = start
-    if not (assessment := outcome.assessment):
-        return None
+    sizes = {limit: float(before[limit.key].size) for limit in mission.limits if _can_move(mission, limit, before)}
+    # Bounds on the controls and states often keep the model valid, so they give way only if nothing else will do.
+    for firm, careful in ((("controls",), False), (("controls", "states"), True), ((), True)):
+        giving = {limit: size for limit, size in sizes.items() if not _bounds_one_of(mission, limit, firm)}
+        elastic, slacks = _elastic(mission, giving, cost_size)
+        needed = [_FIRST_SLACK + max(-before[limit.key].slack.min() / sizes[limit], 0.0) for limit, _ in slacks]
+        first = Iterate(start.without_multipliers().paths, np.r_[start.parameters, np.nan_to_num(needed)])
+        assessment = Adaptation(Problem(elastic), first, budget, {"max_iter": 200}, careful).run().assessment
+        budget.latest = start
+        if assessment or budget.remaining <= 0:
+            return assessment and _read(mission, assessment, sizes, slacks)
+    return None
 
-    count, after = len(start.parameters), standings(assessment)
+
+def _read(
+    mission: Mission, assessment: Assessment, sizes: dict[Limit, float], slacks: list[tuple[Limit, int]]
+) -> Relaxation:
+    count, after = len(mission.parameters), standings(assessment)
     stretches = dict.fromkeys(sizes, 0.0)
     for (limit, sign), slack in zip(slacks, assessment.iterate.parameters[count:], strict=True):
         stretches[limit] += sign * slack
     moved = sorted((limit for limit in sizes if abs(stretches[limit]) > _MOVED), key=lambda k: -abs(stretches[k]))
-    moves = {limit: stretches[limit] * sizes[limit] for limit in moved}
-    penalty = sum(_price(mission, limit) * abs(stretches[limit]) for limit in moves)
     # A limit's multiplier, as a share of its price, says how near it is to being the one that gives way.
-    shares = {limit: after[limit.key].sensitivity * sizes[limit] / _price(mission, limit) for limit in sizes}
-    pressed = sorted((k for k in sizes if k not in moves and abs(shares[k]) > 1e-3), key=lambda k: -abs(shares[k]))
-    alternatives = {limit: -penalty / after[limit.key].sensitivity for limit in pressed}
+    shares = {limit: after[limit.key].sensitivity * sizes[limit] / _price(limit) for limit in sizes}
+    pressed = sorted((k for k in sizes if k not in moved and abs(shares[k]) > 1e-3), key=lambda k: -abs(shares[k]))
     plain = assessment.iterate.on({name: released(path.mesh) for name, path in assessment.iterate.paths.items()})
-    iterate = Iterate(plain.without_multipliers().paths, plain.parameters[:count])
-    return Relaxation(iterate, moves, alternatives)
+    return Relaxation(
+        Iterate(plain.without_multipliers().paths, plain.parameters[:count]),
+        {limit: stretches[limit] * sizes[limit] for limit in moved},
+        {limit: -int(np.sign(shares[limit])) for limit in pressed},
+    )
 
 
-def _is_elastic(mission: Mission, limit: Limit, known: Mapping[str, Standing]) -> bool:
+def _can_move(mission: Mission, limit: Limit, known: Mapping[str, Standing]) -> bool:
     """Not what a model needs to make sense, the first clock reading, or a range that spans an angle's seam."""
     if limit.built_in or limit.key not in known or (limit.on_path and limit.sense == "equals"):
         return False
@@ -65,12 +73,15 @@ def _is_elastic(mission: Mission, limit: Limit, known: Mapping[str, Standing]) -
     return limit.key != f"{next(iter(mission.phases))}.initial.t"
 
 
-def _price(mission: Mission, limit: Limit) -> float:
-    """Design limits give way first, then goals, then what the controls can do, and last where the mission starts."""
+def _bounds_one_of(mission: Mission, limit: Limit, kinds: tuple[str, ...]) -> bool:
+    phase = mission.phases.get(limit.phase or "")
+    return limit.on_path and any(limit.name in getattr(phase, kind) for kind in kinds)
+
+
+def _price(limit: Limit) -> float:
+    """Design limits give way first, then goals, and last where the mission starts from."""
     if ".initial." in limit.key:
         return 100.0
-    if limit.phase and limit.name in mission.phases[limit.phase].controls:
-        return 20.0
     return 3.0 if limit.sense == "equals" else 1.0
 
 
@@ -85,7 +96,7 @@ def _elastic(mission: Mission, sizes: dict[Limit, float], cost_size: float) -> t
     for name, (limit, sign) in zip(names, slacks, strict=True):
         bounds[limit] += sign * sizes[limit] * ca.SX.sym(name)
         floors.append(Limit(f"parameters.{name}.min", name, Formula.of_name(name), "min", zero))
-        cost.append(CostTerm(name, Formula.of_name(name), Formula.trace("price", _price(mission, limit))))
+        cost.append(CostTerm(name, Formula.of_name(name), Formula.trace("price", _price(limit))))
     for term in mission.cost:
         cost.append(replace(term, weight=Formula.trace("weight", term.weight(symbols) * _OWN_COST / cost_size)))
     limits = [replace(k, bound=Formula.trace(k.key, bounds[k])) if k in bounds else k for k in mission.limits]
