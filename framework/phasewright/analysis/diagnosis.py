@@ -32,7 +32,10 @@ def conflict(relaxation: Relaxation, assessment: Assessment) -> str:
         return f"{limit.key} from {limit.unit.show(bound)} to {limit.unit.show(float(f'{bound + move:.4g}'))}"
 
     moves = [moved(limit, move) for limit, move in relaxation.moves.items()]
-    message = f"The limits conflict. The mission can be flown after moving {_listed(moves, 2 * _NAMED)}."
+    message = (
+        "The limits conflict: no start led to a point that meets them all. "
+        f"The mission can be flown after moving {_listed(moves, 2 * _NAMED)}."
+    )
     others = [
         f"{limit.key} ({limit.unit.show(limit.bound.value(values))}, {'raise' if move > 0 else 'lower'} it)"
         for limit, move in list(relaxation.alternatives.items())[:_NAMED]
@@ -92,6 +95,11 @@ def _furthest_off(solved: Solved) -> str:
 
 
 def inaccuracy(outcome: Outcome, assessment: Assessment) -> str:
+    if assessment.knife_edge:
+        return (
+            f"The cost depends so steeply on {assessment.knife_edge} that no tolerance can pin it down: the mission is "
+            "at the edge of what is possible, or beyond it. Relax that limit."
+        )
     checks, tolerance = assessment.verifications, assessment.tolerance
     if assessment.state_error > STATE_FACTOR * tolerance:
         phase = max(checks, key=lambda name: checks[name].errors.max())
@@ -104,6 +112,8 @@ def inaccuracy(outcome: Outcome, assessment: Assessment) -> str:
         row, interval = np.unravel_index(checks[phase].violations.argmax(), checks[phase].violations.shape)
         keys = " or ".join(condition.key for condition in assessment.gauges[phase].rows[row].conditions)
         finding = f"Between the nodes, {keys} is broken by {assessment.limit_violation:.1e} of its size"
+    elif assessment.verified:
+        return f"The checks pass, but the cost had not settled when refinement stopped because {outcome.stopped}."
     else:
         phase = max(checks, key=lambda name: assessment.estimates[name].errors.max())
         interval = assessment.estimates[phase].errors.argmax()

@@ -76,7 +76,7 @@ def _explain(ladder: Ladder, notes: list[str]) -> Solution:
     if best and best.assessment and not (best.lost and ladder.relaxation):
         if ladder.undefined:
             notes.append(f"{ladder.undefined} That is at the guess, so the solver started elsewhere.")
-        if best.assessment.verified:
+        if best.optimal:
             return _solution(best.assessment, "optimal", "", budget, ladder.strategy, notes)
         message = diagnosis.inaccuracy(best, best.assessment)
         return _solution(best.assessment, "inaccurate", message, budget, ladder.strategy, notes)

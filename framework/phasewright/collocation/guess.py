@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from phasewright.collocation.iterate import Iterate, Path
 from phasewright.collocation.mesh import Mesh
 from phasewright.collocation.phase_model import PhaseModel
 from phasewright.collocation.problem import Problem
-from phasewright.collocation.scaling import LOOSE
+from phasewright.collocation.scaling import LOOSE, Sizes
 from phasewright.mission.model import Mission
 
 _GRID = np.linspace(0, 1, 41)
@@ -27,7 +27,7 @@ class Recipe:
     integrate_all: bool = False  # fly every state from the start, not just those with nothing to go by
     ignore_guess: bool = False
     stretch: float = 1.0  # on durations that are free
-    seed: int | None = None  # draws controls and free ends at random
+    seed: int | None = None  # draws open choices at random, and adds smooth waves to everything
 
 
 def build_guess(problem: Problem, meshes: Mapping[str, Mesh], recipe: Recipe | None = None) -> Iterate:
@@ -43,7 +43,19 @@ def build_guess(problem: Problem, meshes: Mapping[str, Mesh], recipe: Recipe | N
             paths[name] = _PhaseGuess(model, anchors, parameters, reached, recipe, random).path(meshes[name])
         last = model.at_nodes(paths[name], parameters)[:, -1:]
         reached |= {f"{name}.final.{n}": v[0] for n, v in {"t": last[0], **model.values(last)}.items()}
-    return Iterate({name: paths[name] for name in problem.models}, parameters)
+    guess = Iterate({name: paths[name] for name in problem.models}, parameters)
+    return _with_waves(problem, guess, random) if random else guess
+
+
+def _with_waves(problem: Problem, guess: Iterate, random: np.random.Generator) -> Iterate:
+    sizes, paths = Sizes.of_guess(problem, guess), {}
+    for name, model in problem.models.items():
+        path, size = guess.paths[name], sizes.inputs[name][:, None]
+        waves = np.pi * np.arange(3)[:, None] * path.mesh.points
+        states = random.normal(0, 0.2, (len(path.states), 2)) @ np.sin(waves[1:]) * size[model.states]
+        controls = random.normal(0, 0.3, (len(path.controls), 3)) @ np.cos(waves[:, :-1]) * size[model.controls]
+        paths[name] = replace(path, states=path.states + states, controls=model.clip(path.controls + controls))
+    return Iterate(paths, guess.parameters)
 
 
 def _in_order_of_flight(mission: Mission) -> Iterator[str]:

@@ -27,6 +27,15 @@ _MOST_TRIES = 3  # of one pass
 _BRIEF = {"max_iter": 70}  # a warm start that needs more has lost its way
 
 
+@dataclass(frozen=True)
+class Manner:
+    """How the first pass is run."""
+
+    options: Options
+    careful: bool = False  # on a tether and with smoothed controls, which is slower but surer
+    guarded: bool = False  # with durations kept from collapsing
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     last: Solved
@@ -36,18 +45,17 @@ class Outcome:
 
     @property
     def optimal(self) -> bool:
-        return self.assessment is not None and not self.stopped and self.assessment.verified
+        return (
+            self.assessment is not None and self.assessment.verified and not (self.stopped and self.assessment.in_doubt)
+        )
 
 
 class Adaptation:
-    def __init__(
-        self, problem: Problem, start: Iterate, budget: Budget, options: Options, careful: bool = False
-    ) -> None:
-        """A `careful` one starts on a tether and with smoothed controls, which is slower but surer."""
-        self.problem, self.start, self.budget, self.options, self.careful = problem, start, budget, options, careful
+    def __init__(self, problem: Problem, start: Iterate, budget: Budget, manner: Manner) -> None:
+        self.problem, self.start, self.budget, self.manner = problem, start, budget, manner
         self.settings = problem.mission.settings.mesh
         self.first_sizes = Sizes.of_guess(problem, start)
-        self.planner = Planner(Smoothing(other=HEAVY_SMOOTHING if careful else 0.0))
+        self.planner = Planner(Smoothing(other=HEAVY_SMOOTHING if manner.careful else 0.0))
         self._first = Transcription(problem, start, self.first_sizes)
         end_sizes = self._first.variables.sizes[self._first.end_variables]
         self._settled = settled(problem.ends, problem.end_inputs(start)[:, 0], end_sizes)
@@ -60,6 +68,8 @@ class Adaptation:
                 break
             if not (meshes := self.planner.next_meshes(assessment)):
                 break
+            if passes > _MOST_RESTARTS and assessment.knife_edge:
+                return Outcome(outcome.last, assessment, "it could not settle the cost", lost=True)
             if stopped := self._cap(passes, meshes):
                 return Outcome(outcome.last, assessment, stopped)
             if not _is_meaningless(assessment):
@@ -84,14 +94,14 @@ class Adaptation:
 
     def _first_pass(self) -> Outcome:
         cold = self.settings.refine and not self.start.has_multipliers
-        if cold and (self.careful or tether.is_far_off(self._first)):
+        if cold and (self.manner.careful or tether.is_far_off(self._first)):
             return self._solve_from_tether(self.start)
-        return self._solve(self._first, self.options)
+        return self._solve(self._first, self.manner.options)
 
     def _solve_from_tether(self, start: Iterate) -> Outcome:
         missable = Transcription(self.problem, start, self.first_sizes, missable=True)
         nearer = self._solve(missable, tether.OPTIONS).last.iterate.without_multipliers()
-        return self._solve(Transcription(self.problem, nearer, self.first_sizes), self.options)
+        return self._solve(Transcription(self.problem, nearer, self.first_sizes), self.manner.options)
 
     def _start_over(self, meshes: Mapping[str, Mesh], passes: int) -> Outcome:
         """The optimiser has found holes in the mesh, and may have strayed far to use them."""
@@ -118,7 +128,8 @@ class Adaptation:
         return outcome
 
     def _solve(self, transcription: Transcription, options: Options) -> Outcome:
-        solved = run_ipopt(transcription, self._settled, self.budget, self.planner.smoothing, options)
+        guarded = self.manner.guarded and self.settings.refine and not transcription.iterate.has_multipliers
+        solved = run_ipopt(transcription, self._settled, self.budget, self.planner.smoothing, options, guarded)
         self.budget.latest = solved.iterate
         assessment = Assessment(solved, self.first_sizes.of_solution(self.problem, solved.iterate))
         converged = solved.converged and not transcription.missable and assessment.end_excess.max() <= LIMIT_TOLERANCE

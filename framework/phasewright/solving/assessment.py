@@ -8,12 +8,15 @@ from phasewright.collocation.iterate import Iterate
 from phasewright.collocation.problem import Problem
 from phasewright.collocation.scaling import Sizes, row_sizes
 from phasewright.collocation.transcription import Transcription
+from phasewright.solving.contact import inequalities
 from phasewright.solving.estimate import Estimate, estimate
 from phasewright.solving.gauge import Gauge, limit_sizes
 from phasewright.solving.ipopt import Solved, unsolved
 from phasewright.solving.smoothing import Smoothing, roughness
 from phasewright.solving.switches import gain_from_release
 from phasewright.solving.verify import LIMIT_TOLERANCE, STATE_FACTOR, Verification, verify
+
+_STEEPEST = 1e5
 
 
 class Assessment:
@@ -62,6 +65,7 @@ class Assessment:
             self.mesh_error <= self.tolerance
             and self.state_error <= STATE_FACTOR * self.tolerance
             and self.limit_violation <= LIMIT_TOLERANCE
+            and not self.knife_edge
         )
 
     @cached_property
@@ -82,11 +86,28 @@ class Assessment:
         return np.nan_to_num(excess, nan=np.inf, posinf=np.inf, neginf=-1.0)
 
     @property
-    def misscaled(self) -> bool:
-        """Whether the solver's tolerances applied to sizes so far from those it found that it must run again."""
+    def provisional(self) -> bool:
+        """Whether the solver must run again: a guard held it back, or it worked at sizes far from those it found."""
         transcription = self.solved.transcription
         cold_and_loose = not transcription.iterate.has_multipliers and self.solved.cost_size > 100 * abs(self.cost)
-        return cold_and_loose or self.sizes.differ_from(transcription.sizes, 100)
+        return self.solved.held_back or cold_and_loose or self.sizes.differ_from(transcription.sizes, 100)
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether the aids to the solver, rather than the mission, may have decided the cost."""
+        smoothing = self.solved.smoothing
+        return self.provisional or any(
+            self.wrong_pins(name).sum() > 100 or self.roughness(name, smoothing).max() > 10 for name in self.gauges
+        )
+
+    @cached_property
+    def knife_edge(self) -> str:
+        """The key of a path limit, if any, so dear that missing it by the tolerance would change the whole cost."""
+        for gauge in self.gauges.values():
+            for condition, _, force in inequalities(gauge, max(self.solved.cost_size, abs(self.cost))):
+                if force.sum() > _STEEPEST:
+                    return condition.key
+        return ""
 
     def wrong_pins(self, phase: str) -> np.ndarray:
         """By interval: what releasing its pins would gain, over what may be put down to the mesh."""

@@ -12,8 +12,9 @@ from phasewright.collocation.layout import Ranges
 from phasewright.collocation.packing import Vectors, pack, unpack
 from phasewright.collocation.program import Program
 from phasewright.collocation.transcription import COST, Transcription
+from phasewright.solving.angles import unwound
 from phasewright.solving.budget import Budget
-from phasewright.solving.smoothing import Smoothing, penalties
+from phasewright.solving.smoothing import NO_SMOOTHING, Smoothing, penalties
 from phasewright.solving.tether import tethers
 
 Options = Mapping[str, Any]
@@ -26,6 +27,7 @@ _OPTIONS: Options = {
     "honor_original_bounds": "yes",
     "diverging_iterates_tol": 1e12,
     "acceptable_iter": 8,
+    "max_resto_iter": 80,
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "mumps_pivot_order": 0,
@@ -61,6 +63,8 @@ class Solved:
     cost_size: float
     transcription: Transcription
     vectors: Vectors
+    smoothing: Smoothing = NO_SMOOTHING
+    held_back: bool = False  # by a guard, so that it is not yet the problem's own optimum
 
     @property
     def converged(self) -> bool:
@@ -68,7 +72,12 @@ class Solved:
 
 
 def run_ipopt(
-    transcription: Transcription, settled: np.ndarray, budget: Budget, smoothing: Smoothing, options: Options
+    transcription: Transcription,
+    settled: np.ndarray,
+    budget: Budget,
+    smoothing: Smoothing,
+    options: Options,
+    guarded: bool,
 ) -> Solved:
     """`settled` is as redundancy gives it. A transcription that may miss its goals is tethered."""
     start, variables, rows = pack(transcription), transcription.variables, transcription.rows
@@ -90,12 +99,13 @@ def run_ipopt(
     implied += [layout.states[models[name].one_way, 1:-1].ravel() for name, layout in transcription.phases.items()]
     lower_x, upper_x = _scaled_bounds(variables, start.variables, np.concatenate(implied))
     lower_g, upper_g = _scaled_bounds(rows, np.zeros(len(rows.sizes)), transcription.end_rows[settled[count:]])
+    guard_lower, guard_upper = _guards(transcription, start.variables, guarded)
     result = solver(
         x0=(start.variables / variables.sizes).tolist(),
         lam_x0=(np.where(variables.free, start.bound_multipliers, 0) * variables.sizes / row_sizes[COST]).tolist(),
         lam_g0=(start.row_multipliers * row_sizes / row_sizes[COST])[1:].tolist(),
-        lbx=lower_x.tolist(),
-        ubx=upper_x.tolist(),
+        lbx=np.maximum(lower_x, guard_lower).tolist(),
+        ubx=np.minimum(upper_x, guard_upper).tolist(),
         lbg=lower_g[1:].tolist(),
         ubg=upper_g[1:].tolist(),
     )
@@ -103,6 +113,7 @@ def run_ipopt(
     x, on_bounds, on_rows = (result[name].full().ravel() for name in ("x", "lam_x", "lam_g"))
     statistics = solver.stats()
     iterations = max(len(statistics.get("iterations", {}).get("obj", ())) - 1, 0)
+    held_back = bool(((x < 1.01 * guard_lower) | (x > 0.99 * guard_upper)).any())
     x = np.where(variables.free & (iterations > 0), x * variables.sizes, start.variables)
     on_rows = np.r_[1.0, on_rows] * row_sizes[COST] / row_sizes
     # IPOPT never sees the fixed variables: their multipliers are whatever balances the rest.
@@ -110,8 +121,10 @@ def run_ipopt(
         variables.free, on_bounds * row_sizes[COST] / variables.sizes, -transcription.gradient(x, on_rows)
     )
     vectors = Vectors(x, on_bounds, on_rows)
-    iterate = unpack(transcription, vectors)
-    return Solved(iterate, statistics["return_status"], iterations, cost_size, transcription, vectors)
+    iterate = unwound(transcription.problem, unpack(transcription, vectors))
+    return Solved(
+        iterate, statistics["return_status"], iterations, cost_size, transcription, vectors, smoothing, held_back
+    )
 
 
 def unsolved(transcription: Transcription) -> Solved:
@@ -150,6 +163,22 @@ def _cost_size(transcription: Transcription, variables: np.ndarray, trust_in_spr
     # At the bottom of a bowl, such as a guess of no effort, only a point nearby shows the slope.
     nearby = variables + free * np.random.default_rng(0).uniform(-0.3, 0.3, len(free))
     return max(movement(variables), trust_in_spread * movement(np.clip(nearby, ranges.lower, ranges.upper))) or 1.0
+
+
+def _guards(transcription: Transcription, start: np.ndarray, durations: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Scaled bounds for this pass alone.
+
+    A duration that collapses leaves the controls no effect to find a way back by, and an arc that stretches
+    thins its own mesh until the optimiser can cheat on it.
+    """
+    ranges, (lower, upper) = transcription.variables, np.outer([-np.inf, np.inf], np.ones(len(start)))
+    for layout in transcription.phases.values():
+        duration = start[layout.duration]
+        if durations and ranges.lower[layout.duration] < duration / 4:
+            lower[layout.duration] = duration / 4
+        if len(layout.arcs) > 1:
+            upper[layout.arcs] = 1.5 * start[layout.arcs] + 0.1 * duration
+    return lower / ranges.sizes, upper / ranges.sizes
 
 
 def _scaled_bounds(ranges: Ranges, near: np.ndarray, settled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,7 +1,7 @@
 """The starting points that are tried, in turn, until one leads to a verified optimum."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,17 +9,17 @@ from phasewright.collocation.guess import Recipe, build_guess
 from phasewright.collocation.iterate import Iterate
 from phasewright.collocation.mesh import Mesh
 from phasewright.collocation.problem import Problem
-from phasewright.solving.adapt import Adaptation, Outcome
+from phasewright.solving.adapt import Adaptation, Manner, Outcome
 from phasewright.solving.budget import Budget
-from phasewright.solving.ipopt import Options
 from phasewright.solving.relax import Relaxation, relax
 from phasewright.solving.undefined import find_undefined, nudged
 
-_PATIENCE = {"max_iter": 300}
-_OTHER_BARRIER = {"mu_strategy": "monotone", **_PATIENCE}
-_CAREFUL = ("finer mesh", "another guess")
-_NEIGHBOUR = {"mu_init": 1e-4, "max_iter": 150}
-_Rung = tuple[str, Iterate, Options]  # its name, where it starts, and its IPOPT options
+FROM_GUESS = Manner({"max_iter": 250}, guarded=True)
+FROM_NEIGHBOUR = Manner({"mu_init": 1e-4, "max_iter": 150})
+_CAREFULLY = Manner({"mu_strategy": "monotone", "max_iter": 200}, careful=True)
+_FROM_NEARBY = Manner({"mu_strategy": "monotone", "mu_init": 1e-3, "max_iter": 200})
+_PATIENTLY = Manner({})
+_Rung = tuple[str, Iterate, Manner]  # its name, and where and how it starts
 
 
 @dataclass
@@ -31,19 +31,20 @@ class Ladder:
     failures: list[Outcome] = field(default_factory=list)
     relaxation: Relaxation | None = None  # if the limits were found to conflict
     undefined: str = ""  # what is not finite at the guess
+    _durations: list[object] = field(default_factory=list)  # of the other guesses so far
 
     def climb(self, start: Iterate | None) -> None:
-        for name, iterate, options in self._rungs(start):
-            outcome = self.attempt(name, iterate, options)
+        for name, iterate, manner in self._rungs(start):
+            outcome = self.attempt(name, iterate, manner)
             # A cap on the mesh would stop the next rung just as it stopped this one.
             if (outcome.assessment and not outcome.lost and name != "start") or outcome.optimal:
                 return
             if self.budget.remaining <= 0:
                 return
 
-    def attempt(self, name: str, iterate: Iterate, options: Options) -> Outcome:
+    def attempt(self, name: str, iterate: Iterate, manner: Manner) -> Outcome:
         self.budget.strategy = name
-        outcome = Adaptation(self.problem, iterate, self.budget, options, careful=name in _CAREFUL).run()
+        outcome = Adaptation(self.problem, iterate, self.budget, manner).run()
         if not outcome.assessment or outcome.lost:
             self.failures.append(outcome)
         if outcome.assessment and (self.best is None or _rank(outcome) < _rank(self.best)):
@@ -60,7 +61,7 @@ class Ladder:
     def _rungs(self, start: Iterate | None) -> Iterator[_Rung]:
         problem, meshes = self.problem, self.problem.first_meshes()
         if start is not None:
-            yield "start", start, _NEIGHBOUR if start.has_multipliers else _PATIENCE
+            yield "start", start, FROM_NEIGHBOUR if start.has_multipliers else FROM_GUESS
             self.failures.clear()
         guess: Iterate | None = build_guess(problem, meshes)
         self.budget.latest = guess
@@ -69,32 +70,36 @@ class Ladder:
         if guess is None and any(phase.guess for phase in problem.mission.phases.values()):
             return
         if guess is not None:
-            yield "guess", guess, _PATIENCE
-            yield from self._rescaled()
+            yield "guess", guess, FROM_GUESS
         yield from self._other_guesses(meshes, Recipe(integrate_all=True, ignore_guess=True))
         if guess is not None:
+            yield from self._rescaled()
             yield from self._finer_mesh(meshes)
             yield from self._relaxed(guess)
-        # Once the limits are seen to conflict, more guesses are unlikely to help.
+        # Limits can seem to conflict only because the guess is too brief, or too symmetric.
+        yield from self._other_guesses(meshes, Recipe(stretch=6.0), Recipe(seed=0), Recipe(stretch=40.0))
         if not self.relaxation:
-            drawn = [Recipe(integrate_all=True, ignore_guess=True, seed=seed) for seed in range(2)]
-            yield from self._other_guesses(meshes, Recipe(stretch=0.4), Recipe(stretch=3.0), *drawn)
+            yield from self._other_guesses(meshes, Recipe(stretch=0.2), Recipe(True, True, seed=1))
 
     def _rescaled(self) -> Iterator[_Rung]:
-        last = self.failures[-1].last
-        hopeless = last.status == "Infeasible_Problem_Detected" or self.failures[-1].lost
-        if not hopeless and (again := self.usable(last.iterate.without_multipliers())):
-            yield "rescaled", again, _OTHER_BARRIER
+        first = self.failures[0]
+        hopeless = first.last.status == "Infeasible_Problem_Detected" or first.lost
+        if not hopeless and (again := self.usable(first.last.iterate.without_multipliers())):
+            yield "rescaled", again, _PATIENTLY
 
     def _other_guesses(self, meshes: Mapping[str, Mesh], *recipes: Recipe) -> Iterator[_Rung]:
         for recipe in recipes:
-            if guess := self.usable(build_guess(self.problem, meshes, recipe)):
-                yield "another guess", guess, _OTHER_BARRIER
+            guess = self.usable(build_guess(self.problem, meshes, recipe))
+            durations = guess and [path.duration for path in guess.paths.values()]
+            # Limits on the durations may leave a stretched guess just as it was.
+            if guess and (recipe.stretch == 1 or durations not in self._durations):
+                self._durations.append(durations)
+                yield "another guess", guess, replace(_CAREFULLY, guarded=recipe.stretch > 1)
 
     def _finer_mesh(self, meshes: Mapping[str, Mesh]) -> Iterator[_Rung]:
         finer = {name: _finer(mesh) for name, mesh in meshes.items()}
         if self.problem.mission.settings.mesh.refine and (guess := self.usable(build_guess(self.problem, finer))):
-            yield "finer mesh", guess, _OTHER_BARRIER
+            yield "finer mesh", guess, _CAREFULLY
 
     def _relaxed(self, guess: Iterate) -> Iterator[_Rung]:
         if any(outcome.last.status == "Diverging_Iterates" for outcome in self.failures[:1]):
@@ -104,7 +109,7 @@ class Ladder:
             self.relaxation = relaxation if relaxation.moves else None
             refine = self.problem.mission.settings.mesh.refine
             iterate = relaxation.iterate if refine else relaxation.iterate.on(self.problem.first_meshes())
-            yield "relaxed limits", iterate, {"mu_init": 1e-3, **_OTHER_BARRIER}
+            yield "relaxed limits", iterate, _FROM_NEARBY
 
 
 def _finer(mesh: Mesh) -> Mesh:

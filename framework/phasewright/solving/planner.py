@@ -11,7 +11,15 @@ from phasewright.solving.assessment import Assessment
 from phasewright.solving.contact import contacts, inequalities
 from phasewright.solving.refine import refine
 from phasewright.solving.smoothing import Smoothing
-from phasewright.solving.switches import chatters, differs, has_vanished_arcs, mesh_with, read_structure, released
+from phasewright.solving.switches import (
+    chatters,
+    differs,
+    has_moved,
+    has_vanished_arcs,
+    mesh_with,
+    read_structure,
+    released,
+)
 
 HEAVY_SMOOTHING = 100.0
 _MOST_STRUCTURES = 5  # tries at a phase's switching structure, before plain refinement takes over
@@ -37,14 +45,16 @@ class Planner:
     def next_meshes(self, assessment: Assessment) -> dict[str, Mesh]:
         """None are returned when the solution needs no other."""
         names, used = list(assessment.gauges), self.smoothing
-        biased = any(assessment.roughness(name, used).max() > 1 for name in names)
-        if biased:
-            self.smoothing = replace(used, other=max(used.other / 10, self._least_smoothing))
+        bias = max(assessment.roughness(name, used).max() for name in names)
+        if bias > 1:
+            self.smoothing = replace(used, other=max(used.other / np.clip(bias / 10, 10, 30), self._least_smoothing))
         excess = {n: np.maximum(assessment.estimated_excess(n), assessment.roughness(n, self.smoothing)) for n in names}
         # The gain from releasing pins is an overestimate, so each release that changed little raises the bar.
         wrong_pins = {name: assessment.wrong_pins(name) / 10 ** self._releases[name] for name in names}
-        if not (biased or assessment.misscaled) and not any(
-            self._needs_change(assessment, n, excess[n], wrong_pins[n]) for n in names
+        if (
+            bias <= 1
+            and not assessment.provisional
+            and not any(self._needs_change(assessment, n, excess[n], wrong_pins[n]) for n in names)
         ):
             excess = {name: assessment.verified_excess(name) for name in names}
             if all(by_interval.max() <= 1 for by_interval in excess.values()):
@@ -66,7 +76,7 @@ class Planner:
         elif wrong_pins.sum() > 1:
             self._releases[name] += 1
             excess, release = np.maximum(excess, 10.0 * (wrong_pins > 0.1 * wrong_pins.max())), True
-        elif differs(structure := read_structure(gauge, linear), mesh):
+        elif differs(structure := read_structure(gauge, linear), mesh) or has_moved(structure, mesh):
             self._structures[name] += 1
             if self._structures[name] <= _MOST_STRUCTURES:
                 return mesh_with(structure, mesh)

@@ -10,7 +10,7 @@ from phasewright.collocation.iterate import Iterate
 from phasewright.collocation.problem import Problem
 from phasewright.mission.formula import Formula
 from phasewright.mission.model import CostTerm, Limit, Mission
-from phasewright.solving.adapt import Adaptation
+from phasewright.solving.adapt import Adaptation, Manner
 from phasewright.solving.assessment import Assessment
 from phasewright.solving.budget import Budget
 from phasewright.solving.standing import Standing, standings
@@ -38,7 +38,11 @@ def relax(problem: Problem, start: Iterate, cost_size: float, budget: Budget) ->
         elastic, slacks = _elastic(mission, giving, cost_size)
         needed = [_FIRST_SLACK + max(-before[limit.key].slack.min() / sizes[limit], 0.0) for limit, _ in slacks]
         first = Iterate(start.without_multipliers().paths, np.r_[start.parameters, np.nan_to_num(needed)])
-        assessment = Adaptation(Problem(elastic), first, budget, {"max_iter": 200}, careful).run().assessment
+        assessment = (
+            Adaptation(Problem(elastic), first, budget, Manner({"max_iter": 200}, careful, guarded=True))
+            .run()
+            .assessment
+        )
         budget.latest = start
         if assessment or budget.remaining <= 0:
             return assessment and _read(mission, assessment, sizes, slacks)

@@ -8,10 +8,9 @@ import numpy as np
 from phasewright.collocation.guess import Recipe, build_guess
 from phasewright.collocation.iterate import Iterate
 from phasewright.collocation.problem import Problem
-from phasewright.collocation.scaling import Sizes
 from phasewright.mission.settings import Continuation
 from phasewright.solving.budget import Budget
-from phasewright.solving.ladder import Ladder
+from phasewright.solving.ladder import FROM_GUESS, FROM_NEIGHBOUR, Ladder
 from phasewright.solving.restart import from_data, to_data
 
 _MOST_HALVINGS = 6
@@ -27,8 +26,10 @@ def search(problem: Problem, start: Iterate | None, budget: Budget) -> Ladder:
         ladder.strategy = "continuation"
     random = np.random.default_rng(solver.seed)
     for number in range(2, solver.starts + 1):
-        if budget.remaining > 0 and (guess := ladder.usable(_scattered(problem, number % 2 == 0, random))):
-            ladder.attempt(f"guess {number}", guess, {"max_iter": 400})
+        afresh, stretch = number % 2 == 0, float(np.exp(random.uniform(-0.7, 0.7)))
+        recipe = Recipe(afresh, afresh, stretch, int(random.integers(2**32)))
+        if budget.remaining > 0 and (guess := ladder.usable(build_guess(problem, problem.first_meshes(), recipe))):
+            ladder.attempt(f"guess {number}", guess, FROM_GUESS)
     return ladder
 
 
@@ -47,7 +48,7 @@ def _continue(problem: Problem, plan: Continuation, budget: Budget) -> Iterate |
         if reached is None:
             ladder.climb(None)
         elif iterate := from_data(ladder.problem, reached):
-            ladder.attempt(f"{plan.constant} = {value:.6g}", iterate, {"mu_init": 1e-3, "max_iter": 200})
+            ladder.attempt(f"{plan.constant} = {value:.6g}", iterate, FROM_NEIGHBOUR)
         if ladder.best and ladder.best.assessment:
             reached, done, step = to_data(ladder.problem, ladder.best.assessment.iterate), share, step or 1 / plan.steps
         else:
@@ -55,17 +56,3 @@ def _continue(problem: Problem, plan: Continuation, budget: Budget) -> Iterate |
         if reached is None or done == 1:
             break
     return from_data(problem, reached) if reached else None
-
-
-def _scattered(problem: Problem, afresh: bool, random: np.random.Generator) -> Iterate:
-    """A guess with its open choices drawn at random, and smooth waves added."""
-    recipe = Recipe(afresh, afresh, float(np.exp(random.uniform(-0.7, 0.7))), int(random.integers(2**32)))
-    guess = build_guess(problem, problem.first_meshes(), recipe)
-    sizes, paths = Sizes.of_guess(problem, guess), {}
-    for name, model in problem.models.items():
-        path, size = guess.paths[name], sizes.inputs[name][:, None]
-        waves = np.pi * np.arange(3)[:, None] * path.mesh.points
-        states = random.normal(0, 0.2, (len(path.states), 2)) @ np.sin(waves[1:]) * size[model.states]
-        controls = random.normal(0, 0.3, (len(path.controls), 3)) @ np.cos(waves[:, :-1]) * size[model.controls]
-        paths[name] = replace(path, states=path.states + states, controls=model.clip(path.controls + controls))
-    return Iterate(paths, guess.parameters)

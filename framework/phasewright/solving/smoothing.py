@@ -35,6 +35,9 @@ class Smoothing:
         return dict.fromkeys(others, self.other) | dict.fromkeys(problem.linear_controls[phase], linear)
 
 
+NO_SMOOTHING = Smoothing(linear=0.0)
+
+
 def penalties(transcription: Transcription, cost_size: float, smoothing: Smoothing) -> list[Block]:
     blocks = []
     for name, layout in transcription.phases.items():

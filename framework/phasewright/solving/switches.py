@@ -57,22 +57,43 @@ def _changes(gauge: Gauge, control: int) -> list[tuple[float, _Pin]]:
     changes, stop = [], 0
     for index, (pin, length) in enumerate(runs):
         first, stop = stop, stop + length
-        at = edges[first]
-        if pin == _FREE and length <= _SWITCH_NODES and 0 < index < len(runs) - 1:
-            old, new = values[first - 1], values[stop]
-            if (
-                runs[index - 1][0] != runs[index + 1][0]
-                and (np.diff(values[first - 1 : stop + 1]) * (new - old) > 0).all()
-            ):
-                # A smeared jump: put the switch where it keeps the area under the control.
-                at = edges[stop] - float(mesh.weights[first:stop] @ (values[first:stop] - old) / (new - old))
-                pin = runs[index + 1][0]
-        changes.append((at, pin))
+        before, after = (runs[k][0] if 0 <= k < len(runs) else _FREE for k in (index - 1, index + 1))
+        if pin != _FREE:
+            changes.append((edges[first], pin))
+        elif (
+            length <= _SWITCH_NODES
+            and _FREE not in (before, after)
+            and before != after
+            and _is_ramp(values, first, stop)
+        ):
+            changes.append((edges[first] + _lag(mesh.weights[first:stop], values[first - 1 : stop + 1]), after))
+        else:
+            ramp = min(_SWITCH_NODES + 1, (length - 1) // 2)
+            lag = _lag(mesh.weights[first : first + ramp], values[first - 1 : first + ramp + 1]) if first else 0.0
+            changes.append((edges[first] + lag, pin))
+            if after != _FREE:
+                lead = _lag(mesh.weights[stop - ramp : stop][::-1], values[stop - ramp - 1 : stop + 1][::-1])
+                changes.append((edges[stop] - lead, after))
     return changes
+
+
+def _is_ramp(values: np.ndarray, first: int, stop: int) -> bool:
+    return bool((np.diff(values[first - 1 : stop + 1]) * (values[stop] - values[first - 1]) > 0).all())
+
+
+def _lag(weights: np.ndarray, values: np.ndarray) -> float:
+    """How late a jump from the first value to the last must come to keep the area under those smeared between."""
+    behind = np.clip(np.nan_to_num((values[1:-1] - values[-1]) / (values[0] - values[-1])), 0.0, 1.0)
+    return float(weights @ (behind * np.logical_and.accumulate(behind > 0.2)))
 
 
 def differs(structure: Structure, mesh: Mesh) -> bool:
     return [pins for _, pins in structure] != [arc.pins for arc in mesh.arcs]
+
+
+def has_moved(structure: Structure, mesh: Mesh) -> bool:
+    """Whether a switch of the same arcs lies elsewhere, because an arc has taken in some of its neighbour."""
+    return bool(np.abs([start for start, _ in structure] - mesh.breaks[mesh.arc_edges[:-1]]).max() > _VANISHED)
 
 
 def chatters(gauge: Gauge, controls: list[int]) -> bool:
