@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import phasewright
+from phasewright.analysis.explain import Interrupted, solve
 from phasewright.analysis.solution import Solution
 from phasewright.config.accept import Accepted
 from phasewright.config.tree import leaves
@@ -30,9 +30,8 @@ class Job:
     def solve(self, start: Mapping[str, Any] | None, progress: Progress | None = None) -> Solution:
         """Ctrl-C gives the last iterate, with the status `interrupted`."""
         try:
-            log_file = self.directory / IPOPT_LOG
-            return phasewright.solve(self.accepted.mission, start=start, progress=progress, log_file=log_file)
-        except phasewright.Interrupted as interruption:
+            return solve(self.accepted.mission, start=start, progress=progress, log_file=self.directory / IPOPT_LOG)
+        except Interrupted as interruption:
             return interruption.solution
 
     def draw(self, solution: Solution) -> Solution:

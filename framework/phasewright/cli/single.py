@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hydra.core.utils import JobStatus, run_job
-from hydra.types import HydraContext
+from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig
 
 from phasewright.cli.directory import claim
@@ -16,6 +16,7 @@ from phasewright.cli.references import read_start
 from phasewright.cli.tracker import Tracker, shown
 from phasewright.config.accept import accept
 from phasewright.config.command_line import CommandLine
+from phasewright.mission.errors import InputError, Mistake
 from phasewright.reporting.console import print_line, print_pass, print_summary
 from phasewright.reporting.stored import RESULT
 from phasewright.tracking.location import locate_store
@@ -26,6 +27,8 @@ _NOT_IN_A_NAME = ("mission=", "tracking=", "tracking.", "report.")
 def run_single(command: CommandLine, tracker: Tracker) -> int:
     started = time.time()
     config = command.compose()
+    if config.hydra.mode == RunMode.MULTIRUN:
+        raise InputError(Mistake("hydra.mode", "A config file asks for a sweep.", "Add -m to the command line."))
     accepted = accept(config)
     uri = locate_store(accepted.tracking.uri)
     start = read_start(accepted.start_from, uri) if accepted.start_from else None

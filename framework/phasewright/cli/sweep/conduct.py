@@ -16,7 +16,7 @@ from phasewright.cli.sweep.plan import Plan, Planned, plan_sweep
 from phasewright.cli.sweep.progress import Tally
 from phasewright.cli.sweep.resume import resume
 from phasewright.cli.sweep.supervise import Supervisor
-from phasewright.cli.sweep.worker import Dispatcher
+from phasewright.cli.sweep.worker import Dispatcher, Forgetting
 from phasewright.cli.tracker import Tracker
 from phasewright.config.command_line import CommandLine
 from phasewright.config.syntax import as_typed
@@ -33,6 +33,7 @@ def run_sweep(command: CommandLine, tracker: Tracker) -> int:
     first = first_accepted(master, loader, plan)
     plan = replace(plan, store=locate_store(first.tracking.uri) if first.tracking.enabled else None)
     context = HydraContext(Dispatcher(command.repository, plan), hydra_callbacks(master))
+    context.callbacks.callbacks.insert(0, Forgetting())  # the first is the last to hear of a job's end
     with holding(plan.directory):
         tracker.open(plan.store)
         earlier = read_sweep(plan.directory)

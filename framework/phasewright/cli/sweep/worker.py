@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
+from hydra.core.utils import JobReturn
+from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, read_write
 
 from phasewright.cli.directory import claim
@@ -56,6 +58,13 @@ _dispatchers: dict[Path, Dispatcher] = {}
 def _dispatcher(repository: Repository, plan: Plan) -> Dispatcher:
     """A worker is sent a copy with every job. It keeps the first, which has the files read and merged already."""
     return _dispatchers.setdefault(plan.directory, Dispatcher(repository, plan))
+
+
+class Forgetting(Callback):
+    """Launchers collect two whole configs from every job, which nothing reads."""
+
+    def on_job_end(self, config: DictConfig, job_return: JobReturn, **kwargs: Any) -> None:
+        job_return.cfg = job_return.hydra_cfg = None
 
 
 def work(plan: Plan, config: DictConfig) -> None:
