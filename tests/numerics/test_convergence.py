@@ -72,3 +72,27 @@ def test_verification_sees_a_limit_broken_between_the_nodes():
     overshoot = 9 * cumulative_trapezoid(speed, t).max() - 1
     assert solution.status == "inaccurate" and "turn.bounds.x.max" in solution.message
     assert solution.limit_violation == pytest.approx(overshoot, rel=0.05)
+
+
+def test_a_bang_arc_meets_a_speed_limit_without_chatter():
+    solution = optimum(DASH.replace("bounds: {", "bounds: {v: {max: 1.3}, "))
+    assert solution.cost == pytest.approx(3 / 1.3 + 1.3 / 2, rel=1e-7)
+    assert solution("u", np.linspace(0.7, 2.2, 100)) == pytest.approx(0, abs=1e-3)
+    assert np.array(solution.constraints["dash.bounds.v.max"].arcs) == pytest.approx(
+        np.array([[0.65, 3 / 1.3]]), abs=2e-3
+    )
+
+
+def test_a_heading_is_returned_on_one_turn():
+    solution = optimum("""
+    phases:
+      cross:
+        dynamics: {controls: [heading], states: {x: cos(heading) - y, y: sin(heading)}}
+        initial: {t: 0, x: 3.66, y: -1.86}
+        final: {x: 0, y: 0}
+        cost: {time: {final: t}}
+    """)
+    phase = solution.phases["cross"]
+    # Zermelo's law for this current: the tangent of the heading grows at a unit rate.
+    assert np.diff(np.tan(phase.values["heading"][[0, -1]]))[0] == pytest.approx(solution.cost, rel=1e-3)
+    assert np.abs(np.diff(phase.values["heading"])).max() < 1

@@ -93,3 +93,32 @@ def test_the_preview_measures_the_guess_against_the_limits():
     assert found.nodes == 40 and not found.guess_misses
     found = preview(mission(DASH.replace("bounds: {", "bounds: {v: {max: 5}, ") + "    guess: {v: [0, 7, 0]}"))
     assert [(limit.key, worst, by) for limit, worst, by in found.guess_misses] == [("dash.bounds.v.max", 7, 2)]
+
+
+def test_a_corner_that_stops_the_solver_is_named_with_a_remedy_that_works():
+    timed = DASH.replace("final: {x", "final: {t: 3.5, x")
+    solution = solve(mission(timed.replace("{time: {final: t}}", "{fuel: {integral: abs(u)}}")))
+    assert solution.status == "failed" and "`abs(u)`" in solution.message
+    split = timed.replace("controls: [u]", "controls: [a, b], outputs: {u: a - b}")
+    split = split.replace("bounds: {", "bounds: {a: {min: 0}, b: {min: 0}, ")
+    fuel = optimum(split.replace("{time: {final: t}}", "{fuel: {integral: a + b}}")).cost
+    assert fuel == pytest.approx(2 * (3.5 - (3.5**2 - 6) ** 0.5), rel=1e-6)
+
+
+def test_a_limit_that_only_infinite_effort_could_meet_is_not_called_optimal():
+    solution = shipped("bryson_denham", "mission.constants.wall=0")
+    assert solution.status in ("inaccurate", "infeasible")
+
+
+def test_limits_that_only_a_symmetric_guess_cannot_meet_are_not_called_infeasible():
+    solution = optimum("""
+    phases:
+      walk:
+        dynamics: {controls: [heading], outputs: {gap: x^2 + y^2}, states: {x: cos(heading), y: sin(heading)}}
+        initial: {t: 0, x: -2, y: 0}
+        final: {x: 2, y: 0}
+        bounds: {gap: {min: 1}}
+        cost: {time: {final: t}}
+    """)
+    assert solution.cost == pytest.approx(2 * 3**0.5 + np.pi / 3, rel=1e-6)
+    assert solution.strategy != "guess"

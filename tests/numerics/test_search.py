@@ -6,6 +6,7 @@ import os
 import signal
 import threading
 
+import numpy as np
 import pytest
 
 from numerics.helpers import DASH, REGULATOR, mission, optimum, shipped
@@ -102,3 +103,13 @@ def test_ipopt_writes_to_its_log_and_not_to_the_console(tmp_path, capfd):
     solution = solve(load("bryson_denham"), log_file=tmp_path / "ipopt.log")
     assert (tmp_path / "ipopt.log").read_text().count("EXIT:") == len(solution.passes)
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_chain_of_starts_does_not_keep_growing_the_mesh():
+    base, solution = load("bryson_denham"), None
+    nodes = []
+    for wall in np.linspace(0.06, 0.16, 15):
+        solution = solve(base.with_constant("wall", wall), start=solution)
+        assert solution.cost == pytest.approx(4 / (9 * wall), rel=1e-5)
+        nodes.append(solution.phases["turn"].nodes)
+    assert max(nodes) < 1.5 * nodes[0]

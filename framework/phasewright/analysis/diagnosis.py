@@ -1,9 +1,11 @@
 """Why a solve did not end optimal, and what to try, in the mission's own names."""
 
+import re
+
 import numpy as np
 
 from phasewright.collocation.scaling import largest
-from phasewright.mission.model import Limit
+from phasewright.mission.model import Limit, Mission
 from phasewright.solving.adapt import Outcome
 from phasewright.solving.assessment import Assessment
 from phasewright.solving.ipopt import Solved
@@ -64,7 +66,19 @@ def failure(ladder: Ladder) -> str:
     return (
         f"The solver {ending}, and no other start did better. {_furthest_off(first)} "
         "Try a better guess, bounds that keep the model valid, or solver.continuation from an easier case."
+        f"{_corner(ladder.problem.mission)}"
     )
+
+
+def _corner(mission: Mission) -> str:
+    for phase in mission.phases.values():
+        for formula in (*phase.integrands.values(), *phase.rates.values(), *phase.outputs.values()):
+            if re.search(r"\b(abs|min|max)\s*\(", formula.text):
+                return (
+                    f" The solver cannot settle on a corner such as the one in `{formula.text}` (phase {phase.name}): "
+                    "write abs(u) as a + b, with controls a, b >= 0 and u = a - b, or round the corner off."
+                )
+    return ""
 
 
 def _runaway(solved: Solved) -> str:
@@ -77,8 +91,8 @@ def _runaway(solved: Solved) -> str:
         by_name |= zip(names, [*largest(growth[layout.states]), *largest(growth[layout.controls])], strict=False)
         by_name[f"the duration of phase {phase}"] = growth[layout.duration]
     fall = sum(problem.cost_terms(transcription.iterate).values()) - sum(problem.cost_terms(solved.iterate).values())
-    grown = sorted((name for name in by_name if by_name[name] > _RUNAWAY), key=lambda name: -by_name[name])
-    if not grown or not fall > 1e3 * solved.cost_size:
+    grown = sorted((name for name in by_name if by_name[name] > _RUNAWAY**0.5), key=lambda name: -by_name[name])
+    if not grown or by_name[grown[0]] < _RUNAWAY or not fall > 1e3 * solved.cost_size:
         return ""
     return grown[0] + (f" (with {_listed(grown[1:], _NAMED)})" if len(grown) > 1 else "")
 

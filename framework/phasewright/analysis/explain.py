@@ -47,7 +47,7 @@ def solve(
     `start` is an earlier Solution, or its `restart` data, to try before the guess. `progress` is called after
     each pass, and IPOPT's log is appended to `log_file`.
     """
-    budget = Budget(mission.settings.solver.max_time, progress, log_file and os.fspath(log_file))
+    budget = Budget(mission.settings.solver.max_time, progress, os.fspath(log_file) if log_file else None)
     # What is not finite is found and named by the diagnosis, so NumPy need not warn of it.
     with np.errstate(all="ignore"):
         problem = Problem(mission)

@@ -60,7 +60,7 @@ def _with_waves(problem: Problem, guess: Iterate, random: np.random.Generator) -
 
 def _in_order_of_flight(mission: Mission) -> Iterator[str]:
     """Each phase after those that lead to it, as far as loops allow."""
-    waiting = {name: set() for name in mission.phases}
+    waiting: dict[str, set[str]] = {name: set() for name in mission.phases}
     for link in mission.links:
         waiting[link.target] |= {link.source} - {link.target}
     while waiting:

@@ -31,7 +31,8 @@ class Ledger:
         return self.add(np.tile(sizes[:, None], points), lower[:, None], upper[:, None])
 
     def close(self) -> "Ranges":
-        return Ranges(*np.hstack(self._parts), pins=np.zeros(self.count, dtype=int))
+        sizes, lower, upper = np.hstack(self._parts)
+        return Ranges(sizes, lower, upper, np.zeros(self.count, dtype=int))
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ class Transcription:
     def __init__(self, problem: Problem, iterate: Iterate, sizes: Sizes, missable: bool = False) -> None:
         """With `missable`, each of the goals among the ends' rows gets a variable that takes up its miss."""
         self.problem, self.iterate, self.sizes, self.missable = problem, iterate, sizes, missable
-        self._variables, self._rows, self._linear = Ledger(), Ledger(), []
+        self._variables, self._rows, self._linear = Ledger(), Ledger(), list[Entries]()
         self._rows.add_free(1.0)
         self.blocks: list[Block] = []
         self.parameters = self._variables.add_free(sizes.parameters)

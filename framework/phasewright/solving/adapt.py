@@ -55,7 +55,7 @@ class Adaptation:
         self.problem, self.start, self.budget, self.manner = problem, start, budget, manner
         self.settings = problem.mission.settings.mesh
         self.first_sizes = Sizes.of_guess(problem, start)
-        self.planner = Planner(Smoothing(other=HEAVY_SMOOTHING if manner.careful else 0.0))
+        self.planner = Planner(Smoothing(other=HEAVY_SMOOTHING if manner.careful else 0.0), start.has_multipliers)
         self._first = Transcription(problem, start, self.first_sizes)
         end_sizes = self._first.variables.sizes[self._first.end_variables]
         self._settled = settled(problem.ends, problem.end_inputs(start)[:, 0], end_sizes)
@@ -151,4 +151,5 @@ def _is_meaningless(assessment: Assessment) -> bool:
 def _has_strayed(before: Assessment, after: Assessment) -> bool:
     """A finer mesh should not make the error larger, unless the optimiser has begun to exploit it."""
     switching = any(before.problem.linear_controls.values())
-    return after.mesh_error > max(2 * before.mesh_error, 0.05 if switching else 1e-4)
+    cheaper = after.cost < before.cost - 1e-4 * after.solved.cost_size
+    return cheaper and after.mesh_error > max(2 * before.mesh_error, 0.05 if switching else 1e-4)

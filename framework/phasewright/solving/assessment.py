@@ -126,7 +126,7 @@ class Assessment:
             gauge.path, smoothing.weights(self.problem, phase, gauge.path.mesh), gauge.sizes[gauge.model.controls]
         )
         # The whole penalty is what biases the cost; the intervals that pay most of it answer for it.
-        return np.sqrt(paid / (paid.max() or 1.0)) * paid.sum() * self.solved.cost_size / self._negligible
+        return np.sqrt(paid / (paid.max() or 1.0)) * paid.sum() * self.solved.cost_size / (0.4 * self._negligible)
 
     def _allowed_violations(self, gauge: Gauge) -> np.ndarray:
         """Cutting the corner of a limit on the states buys cost, so the dearer the limit, the less it may be cut."""

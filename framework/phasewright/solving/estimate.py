@@ -49,7 +49,7 @@ def _finer(degree: int) -> _Finer:
 def estimate(gauge: Gauge) -> Estimate:
     model, path, mesh = gauge.model, gauge.path, gauge.path.mesh
     count, total = len(model.rates), len(mesh.degrees)
-    errors, violations, series = np.zeros(total), np.zeros((len(gauge.rows), total)), {}
+    errors, violations, series = np.zeros(total), np.zeros((len(gauge.rows), total)), dict[int, np.ndarray]()
     for degree, intervals, nodes in mesh.by_degree():
         finer, steps = _finer(degree), path.duration * mesh.widths[intervals, None]
         shape = (len(intervals), len(finer.where))

@@ -23,6 +23,8 @@ _OPTIONS: Options = {
     "sb": "yes",
     "print_level": 0,
     "nlp_scaling_method": "none",
+    "mu_strategy": "adaptive",
+    "mu_max": 1.0,
     "bound_relax_factor": 1e-10,
     "honor_original_bounds": "yes",
     "diverging_iterates_tol": 1e12,
@@ -35,14 +37,8 @@ _OPTIONS: Options = {
     "mumps_mem_percent": 100,
     "min_refinement_steps": 0,
 }
-_COLD: Options = {"mu_strategy": "adaptive", "mu_max": 1.0}
 _WARM: Options = {
     "warm_start_init_point": "yes",
-    "mu_strategy": "monotone",
-    "mu_init": 1e-5,
-    "mu_linear_decrease_factor": 0.05,
-    "mu_superlinear_decrease_power": 1.8,
-    "barrier_tol_factor": 100.0,
     "warm_start_bound_push": 1e-5,
     "warm_start_bound_frac": 1e-5,
     "warm_start_slack_bound_push": 1e-5,
@@ -136,7 +132,7 @@ def unsolved(transcription: Transcription) -> Solved:
 def _options(transcription: Transcription, budget: Budget, warm: bool, extra: Options) -> dict[str, Any]:
     settings = transcription.problem.mission.settings
     tolerance = max(min(settings.mesh.tolerance / 100, 1e-8), 1e-12)
-    ipopt = {**_OPTIONS, **(_WARM if warm else _COLD), "tol": tolerance, "acceptable_tol": 100 * tolerance}
+    ipopt = {**_OPTIONS, **(_WARM if warm else {}), "tol": tolerance, "acceptable_tol": 100 * tolerance}
     ipopt |= {"acceptable_constr_viol_tol": 10 * tolerance, "max_wall_time": max(budget.remaining, 1e-3), **extra}
     ipopt["max_iter"] = min(ipopt.get("max_iter", settings.solver.max_iterations), settings.solver.max_iterations)
     if budget.log_file:

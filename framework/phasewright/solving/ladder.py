@@ -15,7 +15,7 @@ from phasewright.solving.relax import Relaxation, relax
 from phasewright.solving.undefined import find_undefined, nudged
 
 FROM_GUESS = Manner({"max_iter": 250}, guarded=True)
-FROM_NEIGHBOUR = Manner({"mu_init": 1e-4, "max_iter": 150})
+FROM_NEIGHBOUR = Manner({"max_iter": 150})
 _CAREFULLY = Manner({"mu_strategy": "monotone", "max_iter": 200}, careful=True)
 _FROM_NEARBY = Manner({"mu_strategy": "monotone", "mu_init": 1e-3, "max_iter": 200})
 _PATIENTLY = Manner({})
@@ -47,6 +47,8 @@ class Ladder:
         outcome = Adaptation(self.problem, iterate, self.budget, manner).run()
         if not outcome.assessment or outcome.lost:
             self.failures.append(outcome)
+        if outcome.assessment and self.relaxation and 10 * outcome.assessment.mesh_error < self.relaxation.furthest:
+            self.relaxation = None  # no error of the mesh can explain meeting those limits, so they do not conflict
         if outcome.assessment and (self.best is None or _rank(outcome) < _rank(self.best)):
             self.best, self.strategy = outcome, name
         return outcome
@@ -63,10 +65,9 @@ class Ladder:
         if start is not None:
             yield "start", start, FROM_NEIGHBOUR if start.has_multipliers else FROM_GUESS
             self.failures.clear()
-        guess: Iterate | None = build_guess(problem, meshes)
-        self.budget.latest = guess
-        self.undefined = find_undefined(problem, guess)
-        guess = self.usable(guess) if self.undefined else guess
+        given = self.budget.latest = build_guess(problem, meshes)
+        self.undefined = find_undefined(problem, given)
+        guess = self.usable(given) if self.undefined else given
         if guess is None and any(phase.guess for phase in problem.mission.phases.values()):
             return
         if guess is not None:

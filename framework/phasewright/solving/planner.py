@@ -9,7 +9,7 @@ import numpy as np
 from phasewright.collocation.mesh import Mesh
 from phasewright.solving.assessment import Assessment
 from phasewright.solving.contact import contacts, inequalities
-from phasewright.solving.refine import refine
+from phasewright.solving.refine import Refinement
 from phasewright.solving.smoothing import Smoothing
 from phasewright.solving.switches import (
     chatters,
@@ -23,19 +23,22 @@ from phasewright.solving.switches import (
 
 HEAVY_SMOOTHING = 100.0
 _MOST_STRUCTURES = 5  # tries at a phase's switching structure, before plain refinement takes over
-_MOST_LINEAR_SMOOTHING = 1.0
+_MOST_COARSENINGS = 5  # passes; later ones could undo each other for ever
+_MOST_LINEAR_SMOOTHING = 10.0
 
 
 class Planner:
-    def __init__(self, smoothing: Smoothing) -> None:
-        self.smoothing = smoothing
+    def __init__(self, smoothing: Smoothing, inherited: bool) -> None:
+        """`inherited` tells that the first meshes were refined for another run."""
+        self.smoothing, self._inherited = smoothing, inherited
         self._least_smoothing = 0.0  # of the controls that are not linear: below it, they were seen to run wild
+        self._passes = 0
         self._structures: Counter[str] = Counter()
         self._releases: Counter[str] = Counter()
 
     def smooth_more(self) -> None:
         self._least_smoothing = max(10 * self.smoothing.other, 1.0)
-        self.smoothing = replace(self.smoothing, other=self._least_smoothing)
+        self.smoothing = Smoothing(min(10 * self.smoothing.linear, _MOST_LINEAR_SMOOTHING), self._least_smoothing)
 
     def without_arcs(self, meshes: Mapping[str, Mesh]) -> dict[str, Mesh]:
         """For when the solver failed with them."""
@@ -44,6 +47,7 @@ class Planner:
 
     def next_meshes(self, assessment: Assessment) -> dict[str, Mesh]:
         """None are returned when the solution needs no other."""
+        self._passes += 1
         names, used = list(assessment.gauges), self.smoothing
         bias = max(assessment.roughness(name, used).max() for name in names)
         if bias > 1:
@@ -79,10 +83,17 @@ class Planner:
         elif differs(structure := read_structure(gauge, linear), mesh) or has_moved(structure, mesh):
             self._structures[name] += 1
             if self._structures[name] <= _MOST_STRUCTURES:
-                return mesh_with(structure, mesh)
+                # Before there are arcs, the errors are mostly those of the jumps, which the arcs will remove.
+                return mesh_with(structure, self._refined(assessment, name, excess) if len(mesh.arcs) > 1 else mesh)
             release = len(mesh.arcs) > 1
-        finer = refine(gauge, excess, assessment.estimates[name].series, _kinks(assessment, name), assessment.tolerance)
+        finer = self._refined(assessment, name, excess)
         return released(finer) if release else finer
+
+    def _refined(self, assessment: Assessment, name: str, excess: np.ndarray) -> Mesh:
+        series, kinks = assessment.estimates[name].series, _kinks(assessment, name)
+        # Near the end, coarsening risks a pass to save a few nodes; but a mesh made for another run has many to spare.
+        coarsen = (self._inherited and self._passes == 1) or (excess.max() > 100 and self._passes <= _MOST_COARSENINGS)
+        return Refinement(assessment.gauges[name], excess, series, kinks, assessment.tolerance).mesh(coarsen)
 
 
 def _kinks(assessment: Assessment, name: str) -> np.ndarray:

@@ -26,6 +26,7 @@ class Relaxation:
     iterate: Iterate  # as a point of the original problem
     moves: dict[Limit, float]  # how far bounds must move, together, in SI; the furthest first
     alternatives: dict[Limit, int]  # the other limits in the conflict, most telling first, and which way helps
+    furthest: float  # the largest move, as a share of that limit's size
 
 
 def relax(problem: Problem, start: Iterate, cost_size: float, budget: Budget) -> Relaxation | None:
@@ -45,7 +46,7 @@ def relax(problem: Problem, start: Iterate, cost_size: float, budget: Budget) ->
         )
         budget.latest = start
         if assessment or budget.remaining <= 0:
-            return assessment and _read(mission, assessment, sizes, slacks)
+            return _read(mission, assessment, sizes, slacks) if assessment else None
     return None
 
 
@@ -65,6 +66,7 @@ def _read(
         Iterate(plain.without_multipliers().paths, plain.parameters[:count]),
         {limit: stretches[limit] * sizes[limit] for limit in moved},
         {limit: -int(np.sign(shares[limit])) for limit in pressed},
+        max(map(abs, stretches.values()), default=0.0),
     )
 
 

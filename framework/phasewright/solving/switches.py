@@ -109,7 +109,7 @@ def has_vanished_arcs(mesh: Mesh) -> bool:
 
 def mesh_with(structure: Structure, old: Mesh) -> Mesh:
     """A mesh with those arcs. It keeps the old breaks that are not close to a switch."""
-    starts, arcs, reach = [], [], 0.3 * np.maximum(old.widths[1:], old.widths[:-1])
+    starts, arcs, reach = list[float](), [], 0.3 * np.maximum(old.widths[1:], old.widths[:-1])
     inner = old.breaks[1:-1]
     for (start, pins), (end, _) in pairwise([*structure, (1.0, {})]):
         arcs.append(Arc(len(starts), pins))

@@ -78,7 +78,7 @@ def _in_phase(model: PhaseModel, point: np.ndarray, free: np.ndarray, order: int
     suspects = {f"the rate of {name}": formula for name, formula in phase.rates.items()}
     suspects |= {f"the integrand of {name.removeprefix('cost.')}": f for name, f in phase.integrands.items()}
     suspects |= {f"the limit {c.key}": c.limit.subject for c in model.conditions if c.limit}
-    culprit = "the dynamics", None
+    culprit: tuple[str, Formula | None] = "the dynamics", None
     # Follow the fault down through the outputs to the expression it starts in.
     while found := next(((label, formula) for label, formula in suspects.items() if is_bad(formula)), None):
         culprit = found
