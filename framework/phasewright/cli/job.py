@@ -36,7 +36,7 @@ class Job:
 
     def draw(self, solution: Solution) -> Solution:
         """Returns the solution with a warning for anything that could not be drawn."""
-        if not self.accepted.report.enabled or solution.status == "interrupted":
+        if not self.accepted.report.enabled:
             return solution
         from phasewright.reporting.report import write_report
 

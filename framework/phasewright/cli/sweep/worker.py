@@ -118,7 +118,8 @@ def _solve(plan: Plan, planned: Planned, accepted: Accepted, extra: Mapping[str,
     claim(job.directory, accepted.mission)
     solution = job.solve(start)
     try:
-        solution = job.draw(solution)
+        # An interrupted job is solved again when the sweep resumes, and its worker is about to be stopped.
+        solution = solution if solution.status == "interrupted" else job.draw(solution)
     except KeyboardInterrupt:  # it must not pass for finished, or it would never get its report
         solution = replace(solution, status="interrupted", message="Stopped by Ctrl-C while its report was drawn.")
     job.save(solution)
