@@ -19,7 +19,7 @@ from harness.tables import Target, conclude, for_all, header, row
 SPREAD = 0.3
 TOLERANCE = 2e-5
 
-# The launch ships without a guess, so it is given a rough one to perturb.
+# The launch ships with a guess for its last phase alone, so every phase is given a rough one to perturb.
 ROUGH_GUESSES = {
     "satellite_launch": {
         "six_boosters": "{t:[0,75],altitude:[0,20km],speed:[0,900m/s]}",

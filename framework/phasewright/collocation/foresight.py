@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from phasewright.collocation.kernel import evaluate
 from phasewright.collocation.phase_model import PhaseModel
 from phasewright.collocation.scaling import LOOSE, alike, largest
 
@@ -20,6 +21,16 @@ def implicit_step(model: PhaseModel, point: np.ndarray, flown: np.ndarray, step:
     except np.linalg.LinAlgError:
         return np.zeros(len(chosen))
     return np.where(np.abs(change) < 1e100, change, 0.0)
+
+
+def within_limits(model: PhaseModel, points: np.ndarray) -> np.ndarray:
+    """The controls at `points`, inside their bounds and on any equality, such as the length of a unit vector."""
+    points = points.copy()
+    points[model.controls] = model.clip(points[model.controls])
+    if any(row.is_equality for row in model.rows):
+        for _ in range(3):
+            points[model.controls] = evaluate(model.admissible, points, np.full_like(points[model.controls], LOOSE))
+    return points[model.controls]
 
 
 def fit_states(

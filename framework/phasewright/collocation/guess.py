@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from phasewright.collocation.anchors import Anchors, inside
-from phasewright.collocation.foresight import fit_states, implicit_step, time_needed
+from phasewright.collocation.foresight import fit_states, implicit_step, time_needed, within_limits
 from phasewright.collocation.iterate import Iterate, Path
 from phasewright.collocation.mesh import Mesh
 from phasewright.collocation.phase_model import PhaseModel
 from phasewright.collocation.problem import Problem
-from phasewright.collocation.scaling import LOOSE, Sizes
+from phasewright.collocation.scaling import LOOSE
 from phasewright.mission.model import Mission
 
 _GRID = np.linspace(0, 1, 41)
@@ -27,35 +27,20 @@ class Recipe:
     integrate_all: bool = False  # fly every state from the start, not just those with nothing to go by
     ignore_guess: bool = False
     stretch: float = 1.0  # on durations that are free
-    seed: int | None = None  # draws open choices at random, and adds smooth waves to everything
+    seed: int | None = None  # draws controls and open ends at random, alike for a name in every phase
 
 
 def build_guess(problem: Problem, meshes: Mapping[str, Mesh], recipe: Recipe | None = None) -> Iterate:
-    recipe = recipe or Recipe()
     anchors = Anchors(problem.mission)
     parameters = np.array([anchors.scope[name] for name in problem.mission.parameters])
-    random = None if recipe.seed is None else np.random.default_rng(recipe.seed)
     reached: dict[str, float] = {}
     paths = {}
     for name in _in_order_of_flight(problem.mission):
         model = problem.models[name]
-        with np.errstate(all="ignore"):
-            paths[name] = _PhaseGuess(model, anchors, parameters, reached, recipe, random).path(meshes[name])
+        paths[name] = _PhaseGuess(model, anchors, parameters, reached, recipe or Recipe()).path(meshes[name])
         last = model.at_nodes(paths[name], parameters)[:, -1:]
         reached |= {f"{name}.final.{n}": v[0] for n, v in {"t": last[0], **model.values(last)}.items()}
-    guess = Iterate({name: paths[name] for name in problem.models}, parameters)
-    return _with_waves(problem, guess, random) if random else guess
-
-
-def _with_waves(problem: Problem, guess: Iterate, random: np.random.Generator) -> Iterate:
-    sizes, paths = Sizes.of_guess(problem, guess), {}
-    for name, model in problem.models.items():
-        path, size = guess.paths[name], sizes.inputs[name][:, None]
-        waves = np.pi * np.arange(3)[:, None] * path.mesh.points
-        states = random.normal(0, 0.2, (len(path.states), 2)) @ np.sin(waves[1:]) * size[model.states]
-        controls = random.normal(0, 0.3, (len(path.controls), 3)) @ np.cos(waves[:, :-1]) * size[model.controls]
-        paths[name] = replace(path, states=path.states + states, controls=model.clip(path.controls + controls))
-    return Iterate(paths, guess.parameters)
+    return Iterate({name: paths[name] for name in problem.models}, parameters)
 
 
 def _in_order_of_flight(mission: Mission) -> Iterator[str]:
@@ -71,16 +56,10 @@ def _in_order_of_flight(mission: Mission) -> Iterator[str]:
 
 class _PhaseGuess:
     def __init__(
-        self,
-        model: PhaseModel,
-        anchors: Anchors,
-        parameters: np.ndarray,
-        reached: Mapping[str, float],
-        recipe: Recipe,
-        random: np.random.Generator | None,
+        self, model: PhaseModel, anchors: Anchors, parameters: np.ndarray, reached: Mapping[str, float], recipe: Recipe
     ) -> None:
         self.model, self.phase, self.anchors, self.parameters = model, model.phase, anchors, parameters
-        self.recipe, self.random = recipe, random
+        self.recipe = recipe
         self.given = {} if recipe.ignore_guess else self.phase.guess
         self.first, self.last = anchors.at(model.name, "initial"), anchors.at(model.name, "final")
         self.carried: dict[str, float] = {}
@@ -117,9 +96,12 @@ class _PhaseGuess:
         if end:
             at_end = self.anchors.range(f"{self.phase.name}.{end}.{name}")
             lower, upper = max(lower, at_end[0]), min(upper, at_end[1])
-        if self.random and upper - lower < LOOSE:
-            return lower + (upper - lower) * self.random.uniform(0.15, 0.85)
-        return inside(lower, upper)
+        if self.recipe.seed is None:
+            return inside(lower, upper)
+        share = np.random.default_rng([self.recipe.seed, *name.encode()]).uniform(-0.9, 0.9)
+        if upper - lower < LOOSE:
+            return (lower + upper + share * (upper - lower)) / 2
+        return float(np.clip(inside(lower, upper) + share * (name in self.phase.controls), lower, upper))
 
     def _suggested(self, known: Mapping[str, np.ndarray]) -> _Profiles:
         suggested = self.phase.suggest(known) if self.phase.suggest else {}
@@ -185,7 +167,10 @@ class _PhaseGuess:
                 ends = self.first.get(name, self._neutral(name)), self.last.get(name, self._neutral(name))
                 profiles[name] = np.interp(_GRID, [0, 1], ends)
         controls = [profiles[name][where] if name in profiles else suggested[name] for name in self.phase.controls]
-        return self.model.clip(np.reshape(controls, (len(controls), states.shape[1])))
+        points = self.model.stack(
+            known["t"], states, np.reshape(controls, (len(controls), states.shape[1])), self.parameters
+        )
+        return within_limits(self.model, points)
 
     def _fly(self, start: float, duration: float, origin: Mapping[str, float], profiles: _Profiles) -> np.ndarray:
         """Integrate the states that have no profile, with the others held to theirs."""

@@ -32,7 +32,9 @@ class Manner:
     """How the first pass is run."""
 
     options: Options
-    careful: bool = False  # on a tether and with smoothed controls, which is slower but surer
+    careful: bool = (
+        False  # on a tether and with smoothed controls, which is slower but surer; also if the start is far off
+    )
     guarded: bool = False  # with durations kept from collapsing
 
 
@@ -55,14 +57,18 @@ class Adaptation:
         self.problem, self.start, self.budget, self.manner = problem, start, budget, manner
         self.settings = problem.mission.settings.mesh
         self.first_sizes = Sizes.of_guess(problem, start)
-        self.planner = Planner(Smoothing(other=HEAVY_SMOOTHING if manner.careful else 0.0), start.has_multipliers)
         self._first = Transcription(problem, start, self.first_sizes)
+        warm = start.has_multipliers
+        self._careful = self.settings.refine and not warm and (manner.careful or tether.is_far_off(self._first))
+        self.planner = Planner(Smoothing(other=HEAVY_SMOOTHING if self._careful else 0.0), inherited=warm)
         end_sizes = self._first.variables.sizes[self._first.end_variables]
         self._settled = settled(problem.ends, problem.end_inputs(start)[:, 0], end_sizes)
 
     def run(self) -> Outcome:
         """Refine until the solution is verified, or a cap is reached."""
-        outcome = self._first_pass()
+        outcome = (
+            self._solve_from_tether(self.start) if self._careful else self._solve(self._first, self.manner.options)
+        )
         for passes in range(1, self.settings.max_passes + 1):
             if not (assessment := outcome.assessment) or not self.settings.refine:
                 break
@@ -91,12 +97,6 @@ class Adaptation:
         if min(mesh.widths.min() for mesh in meshes.values()) < 1e-13:
             return "an interval became too short to split"
         return "it reached solver.max_time" if self.budget.remaining <= 0 else ""
-
-    def _first_pass(self) -> Outcome:
-        cold = self.settings.refine and not self.start.has_multipliers
-        if cold and (self.manner.careful or tether.is_far_off(self._first)):
-            return self._solve_from_tether(self.start)
-        return self._solve(self._first, self.manner.options)
 
     def _solve_from_tether(self, start: Iterate) -> Outcome:
         missable = Transcription(self.problem, start, self.first_sizes, missable=True)

@@ -29,7 +29,6 @@ _OPTIONS: Options = {
     "honor_original_bounds": "yes",
     "diverging_iterates_tol": 1e12,
     "acceptable_iter": 8,
-    "max_resto_iter": 80,
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "mumps_pivot_order": 0,

@@ -12,9 +12,10 @@ from phasewright.collocation.problem import Problem
 from phasewright.solving.adapt import Adaptation, Manner, Outcome
 from phasewright.solving.budget import Budget
 from phasewright.solving.relax import Relaxation, relax
+from phasewright.solving.scouting import scouted, with_waves
 from phasewright.solving.undefined import find_undefined, nudged
 
-FROM_GUESS = Manner({"max_iter": 250}, guarded=True)
+FROM_GUESS = Manner({"max_iter": 200}, guarded=True)
 FROM_NEIGHBOUR = Manner({"max_iter": 150})
 _CAREFULLY = Manner({"mu_strategy": "monotone", "max_iter": 200}, careful=True)
 _FROM_NEARBY = Manner({"mu_strategy": "monotone", "mu_init": 1e-3, "max_iter": 200})
@@ -31,7 +32,6 @@ class Ladder:
     failures: list[Outcome] = field(default_factory=list)
     relaxation: Relaxation | None = None  # if the limits were found to conflict
     undefined: str = ""  # what is not finite at the guess
-    _durations: list[object] = field(default_factory=list)  # of the other guesses so far
 
     def climb(self, start: Iterate | None) -> None:
         for name, iterate, manner in self._rungs(start):
@@ -72,15 +72,18 @@ class Ladder:
             return
         if guess is not None:
             yield "guess", guess, FROM_GUESS
-        yield from self._other_guesses(meshes, Recipe(integrate_all=True, ignore_guess=True))
+        yield from self._another(scouted(problem, meshes, self.budget))
         if guess is not None:
             yield from self._rescaled()
             yield from self._finer_mesh(meshes)
             yield from self._relaxed(guess)
         # Limits can seem to conflict only because the guess is too brief, or too symmetric.
-        yield from self._other_guesses(meshes, Recipe(stretch=6.0), Recipe(seed=0), Recipe(stretch=40.0))
+        yield from self._stretched(meshes, given, 6.0)
+        yield from self._another(with_waves(problem, given, np.random.default_rng(0)))
+        yield from self._stretched(meshes, given, 40.0)
         if not self.relaxation:
-            yield from self._other_guesses(meshes, Recipe(stretch=0.2), Recipe(True, True, seed=1))
+            yield from self._stretched(meshes, given, 0.2)
+            yield from self._another(build_guess(problem, meshes, Recipe(integrate_all=True)))
 
     def _rescaled(self) -> Iterator[_Rung]:
         first = self.failures[0]
@@ -88,14 +91,17 @@ class Ladder:
         if not hopeless and (again := self.usable(first.last.iterate.without_multipliers())):
             yield "rescaled", again, _PATIENTLY
 
-    def _other_guesses(self, meshes: Mapping[str, Mesh], *recipes: Recipe) -> Iterator[_Rung]:
-        for recipe in recipes:
-            guess = self.usable(build_guess(self.problem, meshes, recipe))
-            durations = guess and [path.duration for path in guess.paths.values()]
-            # Limits on the durations may leave a stretched guess just as it was.
-            if guess and (recipe.stretch == 1 or durations not in self._durations):
-                self._durations.append(durations)
-                yield "another guess", guess, replace(_CAREFULLY, guarded=recipe.stretch > 1)
+    def _another(self, guess: Iterate, manner: Manner = _CAREFULLY) -> Iterator[_Rung]:
+        if usable := self.usable(guess):
+            yield "another guess", usable, manner
+
+    def _stretched(self, meshes: Mapping[str, Mesh], given: Iterate, stretch: float) -> Iterator[_Rung]:
+        guess = build_guess(self.problem, meshes, Recipe(stretch=stretch))
+        # Limits on the durations may leave the guess much as it was.
+        if any(
+            abs(guess.paths[name].duration - path.duration) > 0.6 * path.duration for name, path in given.paths.items()
+        ):
+            yield from self._another(guess, replace(_CAREFULLY, guarded=stretch > 1))
 
     def _finer_mesh(self, meshes: Mapping[str, Mesh]) -> Iterator[_Rung]:
         finer = {name: _finer(mesh) for name, mesh in meshes.items()}

@@ -12,6 +12,7 @@ from phasewright.mission.settings import Continuation
 from phasewright.solving.budget import Budget
 from phasewright.solving.ladder import FROM_GUESS, FROM_NEIGHBOUR, Ladder
 from phasewright.solving.restart import from_data, to_data
+from phasewright.solving.scouting import with_waves
 
 _MOST_HALVINGS = 6
 
@@ -28,7 +29,9 @@ def search(problem: Problem, start: Iterate | None, budget: Budget) -> Ladder:
     for number in range(2, solver.starts + 1):
         afresh, stretch = number % 2 == 0, float(np.exp(random.uniform(-0.7, 0.7)))
         recipe = Recipe(afresh, afresh, stretch, int(random.integers(2**32)))
-        if budget.remaining > 0 and (guess := ladder.usable(build_guess(problem, problem.first_meshes(), recipe))):
+        if budget.remaining <= 0:
+            break
+        if guess := ladder.usable(with_waves(problem, build_guess(problem, problem.first_meshes(), recipe), random)):
             ladder.attempt(f"guess {number}", guess, FROM_GUESS)
     return ladder
 

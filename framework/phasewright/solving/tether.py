@@ -10,15 +10,22 @@ from phasewright.collocation.program import Block
 from phasewright.collocation.sparse import Entries
 from phasewright.collocation.transcription import Transcription, squares
 
-_MISS = 100.0  # the price of missing a goal by its size, over that of moving a whole phase by its size
-OPTIONS = {"max_iter": 30, "tol": 1e-2, "constr_viol_tol": 1e-2, "compl_inf_tol": 1e-2, "mu_init": 1e-2}
+_FAR_OFF = 0.35  # of a goal's size
+_MISS = 5.0  # the price of missing a goal by its size, over that of moving a whole phase by its size
+OPTIONS = {
+    "max_iter": 30,
+    "tol": 1e-2,
+    "constr_viol_tol": 1e-2,
+    "compl_inf_tol": 1e-2,
+    "mu_strategy": "monotone",
+    "mu_init": 1e-2,
+}
 
 
 def is_far_off(transcription: Transcription) -> bool:
-    """Whether the start misses a goal by more than that goal's size."""
     problem, ranges, goals = transcription.problem, transcription.rows, transcription.problem.ends.goals
     values, rows = problem.ends.kernel(problem.end_inputs(transcription.iterate))[1:, 0], transcription.end_rows[goals]
-    return bool((np.abs(values[goals] - ranges.lower[rows]) > ranges.sizes[rows]).any())
+    return bool((np.abs(values[goals] - ranges.lower[rows]) > _FAR_OFF * ranges.sizes[rows]).any())
 
 
 def tethers(transcription: Transcription, start: np.ndarray, cost_size: float) -> Block:
