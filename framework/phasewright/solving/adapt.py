@@ -132,7 +132,9 @@ class Adaptation:
         solved = run_ipopt(transcription, self._settled, self.budget, self.planner.smoothing, options, guarded)
         self.budget.latest = solved.iterate
         assessment = Assessment(solved, self.first_sizes.of_solution(self.problem, solved.iterate))
-        converged = solved.converged and not transcription.missable and assessment.end_excess.max() <= LIMIT_TOLERANCE
+        converged = (
+            solved.converged and not transcription.missable and bool(assessment.end_excess.max() <= LIMIT_TOLERANCE)
+        )
         error = assessment.mesh_error if converged else math.nan
         self.budget.record(solved.iterate, converged, assessment.cost, error, solved.iterations)
         return Outcome(solved, assessment if converged else None)
