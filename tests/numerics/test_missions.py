@@ -181,3 +181,8 @@ def test_a_start_at_a_singular_point_of_the_dynamics_solves():
         cost: {time: {final: t}}
     """)
     assert solution.cost == pytest.approx(-2e6 * (math.log1p(-1e-3) + 1e-3), rel=1e-5)
+
+
+def test_a_constraint_may_be_named_like_an_end():
+    solution = optimum(REGULATOR + "constraints: {final: {expr: only.final.x, equals: 0}}")
+    assert solution.cost == pytest.approx(0.5 / math.tanh(1), rel=1e-7)

@@ -5,6 +5,7 @@ import math
 import os
 import signal
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -113,3 +114,19 @@ def test_a_chain_of_starts_does_not_keep_growing_the_mesh():
         assert solution.cost == pytest.approx(4 / (9 * wall), rel=1e-5)
         nodes.append(solution.phases["turn"].nodes)
     assert max(nodes) < 1.5 * nodes[0]
+
+
+def test_ctrl_c_during_the_diagnosis_reports_the_real_mission():
+    def stop(step):
+        if step.strategy == "relaxed limits":
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as caught:
+        solve(mission(DASH.replace("longest: inf", "longest: 2")), progress=stop)
+    assert caught.value.solution.parameters == {}
+
+
+def test_a_launch_that_is_guessed_to_thrust_sideways_gets_off_the_ground():
+    solution = solve(load(Path(__file__).parents[2] / "benchmarks/peers/missions/satellite_launch.yaml"))
+    assert solution.status == "optimal"
+    assert solution.cost == pytest.approx(-7529.7123, rel=1e-6)

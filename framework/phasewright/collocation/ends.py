@@ -76,15 +76,14 @@ class Ends:
         return kind in ENDS and own in self._mission.phases[phase].wrapping
 
     def _limits(self) -> Iterator[Condition]:
-        by_subject: dict[str, list[Limit]] = defaultdict(list)
+        by_place: dict[str, list[Limit]] = defaultdict(list)
         for limit in self._mission.limits:
             if not limit.on_path:
-                by_subject[limit.subject.names[0] if limit.phase else limit.key.removesuffix(f".{limit.sense}")].append(
-                    limit
-                )
+                by_place[limit.key.removesuffix(f".{limit.sense}")].append(limit)
         linked = {f"{link.target}.initial.{name}" for link in self._mission.links for name in link.joins}
-        for name, limits in by_subject.items():
-            subject = limits[0].subject(self.scope)
+        for limits in by_place.values():
+            formula, subject = limits[0].subject, limits[0].subject(self.scope)
+            name = next((name for name in formula.names if ca.is_equal(subject, self.scope[name])), "")
             # Where a state starts afresh, the turn it starts on can be taken as written.
             afresh = subject.is_symbolic() and ".initial." in name and name not in linked
             wraps = self._wraps(name) and not afresh

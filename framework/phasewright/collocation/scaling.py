@@ -8,7 +8,8 @@ import numpy as np
 from phasewright.collocation.conditions import Row
 from phasewright.collocation.ends import ENDS
 from phasewright.collocation.iterate import Iterate, Path
-from phasewright.collocation.phase_model import PhaseModel
+from phasewright.collocation.kernel import Kernel
+from phasewright.collocation.phase_model import STEP, TIME, PhaseModel
 from phasewright.collocation.problem import Problem
 
 _TELLING = 1e-3  # a guess below this share of what the dynamics suggest says nothing of a variable's size
@@ -84,6 +85,23 @@ def row_sizes(slopes: np.ndarray, values: np.ndarray) -> np.ndarray:
     # Slopes vanish at the top or bottom of a curve, where they say nothing of its size.
     sizes = np.maximum(steepest, 1e-2 * magnitude)
     return np.where(sizes > 1e-100, sizes, 1.0)
+
+
+def node_row_sizes(kernel: Kernel, model: PhaseModel, iterate: Iterate, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
+    """For a phase's node kernel: of each defect at each node, of each integral, and of each limited row."""
+    path, duration = iterate.paths[model.name], sizes[TIME]
+    points, weights = model.at_nodes(path, iterate.parameters)[:, :-1], path.mesh.weights
+    values, slopes = kernel(points), kernel.slopes(points) * sizes[:, None]
+    slopes[:, STEP] = 0.0
+    overall, steepest = row_sizes(slopes, values), largest(slopes.swapaxes(1, 2))
+    rates, integrands = slice(1, 1 + len(model.rates)), slice(1 + len(model.rates), len(values) - len(model.rows))
+    steps = duration * path.mesh.widths[path.mesh.interval_of_node]
+    totals = duration * (np.nan_to_num(np.abs(values[integrands])) + steepest[integrands]) @ weights
+    return (
+        np.maximum(sizes[model.states, None], steps * steepest[rates]),
+        np.where(totals > 0, totals, duration * overall[integrands]),
+        overall[integrands.stop :],
+    )
 
 
 def _magnitudes(path: Path, parameters: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from phasewright.collocation.phase_model import STEP, TIME, PhaseModel
 from phasewright.collocation.problem import Problem
 from phasewright.collocation.program import Block
 from phasewright.collocation.radau import radau
-from phasewright.collocation.scaling import Sizes, largest, row_sizes
+from phasewright.collocation.scaling import Sizes, node_row_sizes, row_sizes
 from phasewright.collocation.sparse import Entries
 
 COST = 0  # the row
@@ -56,27 +56,17 @@ class Transcription:
         for side, indices in zip(ENDS, (own[:, 0], states[:, -1]), strict=True):
             self._by_name |= {f"{name}.{side}.{n}": i for n, i in zip(model.phase.names, indices, strict=False)}
 
-        kernel, points = self.problem.nodes[name], model.at_nodes(path, self.iterate.parameters)[:, :-1]
-        values, slopes = kernel(points), kernel.slopes(points) * sizes[:, None]
-        slopes[:, STEP] = 0.0
-        output_sizes = row_sizes(slopes, values)
-        first_limited = len(values) - len(model.rows)
-        integrals = slice(1 + count, first_limited)
-        totals = sizes[TIME] * (np.nan_to_num(np.abs(values[integrals])) + largest(slopes[integrals].swapaxes(1, 2)))
-        totals = np.where(totals @ mesh.weights > 0, totals @ mesh.weights, sizes[TIME] * output_sizes[integrals])
-        quadratures = self._define([f"{name}.integral.{n}" for n in self.problem.integrals(name)], totals)
-        steps, stiffness = (
-            sizes[TIME] * mesh.widths[mesh.interval_of_node],
-            largest(slopes[1 : 1 + count].swapaxes(1, 2)),
-        )
+        kernel = self.problem.nodes[name]
+        defect_sizes, integral_sizes, limited_sizes = node_row_sizes(kernel, model, self.iterate, sizes)
+        quadratures = self._define([f"{name}.integral.{n}" for n in self.problem.integrals(name)], integral_sizes)
         layout = PhaseLayout(
             start=start,
             duration=duration,
             arcs=self._arcs(mesh, duration, sizes[TIME]),
             states=states,
             controls=own[count:],
-            defects=self._defects(mesh, states, np.maximum(sizes[model.states, None], steps * stiffness)),
-            limited=self._rows.add_limited(output_sizes[first_limited:], model.rows, mesh.size - 1),
+            defects=self._defects(mesh, states, defect_sizes),
+            limited=self._rows.add_limited(limited_sizes, model.rows, mesh.size - 1),
             definitions=quadratures | self._final_controls(model, mesh, own[count:], sizes[model.controls]),
         )
         gather = _gather(kernel, mesh, layout, self.parameters)

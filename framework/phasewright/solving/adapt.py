@@ -24,7 +24,7 @@ _MEANINGLESS = 0.2  # a mesh error at which a solution is no better a start than
 _MISJUDGED = 2e4  # a factor on a size, beyond the floor that scaling keeps
 _MOST_RESTARTS = 2
 _MOST_TRIES = 3  # of one pass
-_BRIEF = {"max_iter": 70}  # a warm start that needs more has lost its way
+_WARM_ITERATIONS = 70  # a warm start that needs more has lost its way
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,7 @@ class Manner:
     """How the first pass is run."""
 
     options: Options
-    careful: bool = (
-        False  # on a tether and with smoothed controls, which is slower but surer; also if the start is far off
-    )
+    careful: bool = False  # on a tether and with smoothed controls: slower, but surer
     guarded: bool = False  # with durations kept from collapsing
 
 
@@ -47,9 +45,9 @@ class Outcome:
 
     @property
     def optimal(self) -> bool:
-        return (
-            self.assessment is not None and self.assessment.verified and not (self.stopped and self.assessment.in_doubt)
-        )
+        if self.assessment is None or (self.stopped and self.assessment.in_doubt):
+            return False
+        return self.assessment.verified
 
 
 class Adaptation:
@@ -66,9 +64,10 @@ class Adaptation:
 
     def run(self) -> Outcome:
         """Refine until the solution is verified, or a cap is reached."""
-        outcome = (
-            self._solve_from_tether(self.start) if self._careful else self._solve(self._first, self.manner.options)
-        )
+        if self._careful:
+            outcome = self._solve_from_tether(self.start)
+        else:
+            outcome = self._solve(self._first, self.manner.options)
         for passes in range(1, self.settings.max_passes + 1):
             if not (assessment := outcome.assessment) or not self.settings.refine:
                 break
@@ -115,7 +114,7 @@ class Adaptation:
             self.first_sizes = Sizes.of_guess(self.problem, iterate)
             sizes = self.first_sizes.of_solution(self.problem, iterate)
         for _ in range(_MOST_TRIES):
-            options = _BRIEF if iterate.has_multipliers else {"max_iter": 2 * _BRIEF["max_iter"]}
+            options = {"max_iter": _WARM_ITERATIONS * (1 if iterate.has_multipliers else 2)}
             outcome = self._solve(Transcription(self.problem, iterate, sizes), options)
             if self.budget.remaining <= 0 or (outcome.assessment and not _has_strayed(before, outcome.assessment)):
                 break
@@ -132,9 +131,8 @@ class Adaptation:
         solved = run_ipopt(transcription, self._settled, self.budget, self.planner.smoothing, options, guarded)
         self.budget.latest = solved.iterate
         assessment = Assessment(solved, self.first_sizes.of_solution(self.problem, solved.iterate))
-        converged = (
-            solved.converged and not transcription.missable and bool(assessment.end_excess.max() <= LIMIT_TOLERANCE)
-        )
+        meets_ends = bool(assessment.end_excess.max() <= LIMIT_TOLERANCE)
+        converged = solved.converged and meets_ends and not transcription.missable
         error = assessment.mesh_error if converged else math.nan
         self.budget.record(solved.iterate, converged, assessment.cost, error, solved.iterations)
         return Outcome(solved, assessment if converged else None)

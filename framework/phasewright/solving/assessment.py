@@ -16,7 +16,7 @@ from phasewright.solving.smoothing import Smoothing, roughness
 from phasewright.solving.switches import gain_from_release
 from phasewright.solving.verify import LIMIT_TOLERANCE, STATE_FACTOR, Verification, verify
 
-_STEEPEST = 1e5
+_STEEPEST = 1e5  # d(cost)/d(limit), each over its size
 
 
 class Assessment:

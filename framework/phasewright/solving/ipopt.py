@@ -8,11 +8,11 @@ import casadi as ca
 import numpy as np
 
 from phasewright.collocation.iterate import Iterate
-from phasewright.collocation.layout import Ranges
 from phasewright.collocation.packing import Vectors, pack, unpack
 from phasewright.collocation.program import Program
 from phasewright.collocation.transcription import COST, Transcription
 from phasewright.solving.angles import unwound
+from phasewright.solving.bounds import Box, guards, mission_bounds
 from phasewright.solving.budget import Budget
 from phasewright.solving.smoothing import NO_SMOOTHING, Smoothing, penalties
 from phasewright.solving.tether import tethers
@@ -23,12 +23,13 @@ _OPTIONS: Options = {
     "sb": "yes",
     "print_level": 0,
     "nlp_scaling_method": "none",
-    "mu_strategy": "adaptive",
-    "mu_max": 1.0,
+    "mu_strategy": "adaptive",  # fewer iterations than monotone, cold or warm
+    "mu_max": 1.0,  # above the scaled cost, the barrier would lead the search
     "bound_relax_factor": 1e-10,
     "honor_original_bounds": "yes",
     "diverging_iterates_tol": 1e12,
     "acceptable_iter": 8,
+    # The program is scaled already, so MUMPS can skip its own scaling and pivot less.
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "mumps_pivot_order": 0,
@@ -45,9 +46,7 @@ _WARM: Options = {
     "warm_start_mult_bound_push": 1e-7,
 }
 _COST_WEIGHT = 10.0  # the scaled cost's size, against scaled variables and rows of size 1
-_NODES = 5.0  # and one more for this many nodes, since each node's barrier term adds to the cost's error
-_FAR = 1e6  # a bound this many sizes away only upsets the barrier
-_ROOM = 1e-3  # given to inequalities that others already settle
+_NODES = 5.0  # or one for this many nodes if that is more, since each node's barrier adds to the cost's error
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,51 +74,61 @@ def run_ipopt(
     guarded: bool,
 ) -> Solved:
     """`settled` is as redundancy gives it. A transcription that may miss its goals is tethered."""
-    start, variables, rows = pack(transcription), transcription.variables, transcription.rows
+    start, variables = pack(transcription), transcription.variables
     # Inside the bounds, so that no guess overwrites a fixed value.
     start = replace(start, variables=np.clip(start.variables, variables.lower, variables.upper))
-    warm = transcription.iterate.has_multipliers
-    cost_size = _cost_size(transcription, start.variables, 1e-3 if warm else 0.3)
-    row_sizes = np.r_[cost_size / max(_COST_WEIGHT, transcription.iterate.nodes / _NODES), rows.sizes[1:]]
+    cost_size = _cost_size(transcription, start.variables)
     blocks = list(transcription.blocks)
     if transcription.problem.mission.settings.mesh.refine:
         blocks += penalties(transcription, cost_size, smoothing)
     if transcription.missable:
         blocks.append(tethers(transcription, start.variables, cost_size))
+    cost_weight = max(_COST_WEIGHT, transcription.iterate.nodes / _NODES)
+    row_sizes = np.r_[cost_size / cost_weight, transcription.rows.sizes[1:]]
     problem, derivatives = Program(blocks, transcription.linear, variables.sizes, row_sizes, variables.free).arguments()
-    solver = ca.nlpsol("collocation", "ipopt", problem, derivatives | _options(transcription, budget, warm, options))
+    solver = ca.nlpsol("collocation", "ipopt", problem, derivatives | _options(transcription, budget, options))
 
-    count = len(transcription.end_variables)
-    models, implied = transcription.problem.models, [transcription.end_variables[settled[:count]]]
-    implied += [layout.states[models[name].one_way, 1:-1].ravel() for name, layout in transcription.phases.items()]
-    lower_x, upper_x = _scaled_bounds(variables, start.variables, np.concatenate(implied))
-    lower_g, upper_g = _scaled_bounds(rows, np.zeros(len(rows.sizes)), transcription.end_rows[settled[count:]])
-    guard_lower, guard_upper = _guards(transcription, start.variables, guarded)
-    result = solver(
-        x0=(start.variables / variables.sizes).tolist(),
-        lam_x0=(np.where(variables.free, start.bound_multipliers, 0) * variables.sizes / row_sizes[COST]).tolist(),
-        lam_g0=(start.row_multipliers * row_sizes / row_sizes[COST])[1:].tolist(),
-        lbx=np.maximum(lower_x, guard_lower).tolist(),
-        ubx=np.minimum(upper_x, guard_upper).tolist(),
-        lbg=lower_g[1:].tolist(),
-        ubg=upper_g[1:].tolist(),
-    )
+    on_variables, on_rows = mission_bounds(transcription, start.variables, settled)
+    guard = guards(transcription, start.variables, guarded)
+    vectors = _call(solver, transcription, start, row_sizes, on_variables.within(guard), on_rows)
     budget.check_interrupt()
+    scaled = vectors.variables / variables.sizes
+    return Solved(
+        iterate=unwound(transcription.problem, unpack(transcription, vectors)),
+        status=solver.stats()["return_status"],
+        iterations=_iterations(solver),
+        cost_size=cost_size,
+        transcription=transcription,
+        vectors=vectors,
+        smoothing=smoothing,
+        held_back=bool(((scaled < 1.01 * guard.lower) | (scaled > 0.99 * guard.upper)).any()),
+    )
+
+
+def _call(
+    solver: ca.Function, transcription: Transcription, start: Vectors, row_sizes: np.ndarray, on_x: Box, on_g: Box
+) -> Vectors:
+    """From SI to IPOPT's scaled terms, and back."""
+    sizes, free = transcription.variables.sizes, transcription.variables.free
+    given = {
+        "x0": start.variables / sizes,
+        "lam_x0": np.where(free, start.bound_multipliers, 0) * sizes / row_sizes[COST],
+        "lam_g0": (start.row_multipliers * row_sizes / row_sizes[COST])[1:],
+        "lbx": on_x.lower,
+        "ubx": on_x.upper,
+        "lbg": on_g.lower,
+        "ubg": on_g.upper,
+    }
+    result = solver(**{name: values.tolist() for name, values in given.items()})  # CasADi reads lists faster
     x, on_bounds, on_rows = (result[name].full().ravel() for name in ("x", "lam_x", "lam_g"))
-    statistics = solver.stats()
-    iterations = max(len(statistics.get("iterations", {}).get("obj", ())) - 1, 0)
-    held_back = bool(((x < 1.01 * guard_lower) | (x > 0.99 * guard_upper)).any())
-    x = np.where(variables.free & (iterations > 0), x * variables.sizes, start.variables)
+    x = np.where(free & (_iterations(solver) > 0), x * sizes, start.variables)
     on_rows = np.r_[1.0, on_rows] * row_sizes[COST] / row_sizes
     # IPOPT never sees the fixed variables: their multipliers are whatever balances the rest.
-    on_bounds = np.where(
-        variables.free, on_bounds * row_sizes[COST] / variables.sizes, -transcription.gradient(x, on_rows)
-    )
-    vectors = Vectors(x, on_bounds, on_rows)
-    iterate = unwound(transcription.problem, unpack(transcription, vectors))
-    return Solved(
-        iterate, statistics["return_status"], iterations, cost_size, transcription, vectors, smoothing, held_back
-    )
+    return Vectors(x, np.where(free, on_bounds * row_sizes[COST] / sizes, -transcription.gradient(x, on_rows)), on_rows)
+
+
+def _iterations(solver: ca.Function) -> int:
+    return max(len(solver.stats().get("iterations", {}).get("obj", ())) - 1, 0)
 
 
 def unsolved(transcription: Transcription) -> Solved:
@@ -128,8 +137,8 @@ def unsolved(transcription: Transcription) -> Solved:
     return Solved(unpack(transcription, start), "", 0, 1.0, transcription, start)
 
 
-def _options(transcription: Transcription, budget: Budget, warm: bool, extra: Options) -> dict[str, Any]:
-    settings = transcription.problem.mission.settings
+def _options(transcription: Transcription, budget: Budget, extra: Options) -> dict[str, Any]:
+    settings, warm = transcription.problem.mission.settings, transcription.iterate.has_multipliers
     tolerance = max(min(settings.mesh.tolerance / 100, 1e-8), 1e-12)
     ipopt = {**_OPTIONS, **(_WARM if warm else {}), "tol": tolerance, "acceptable_tol": 100 * tolerance}
     ipopt |= {"acceptable_constr_viol_tol": 10 * tolerance, "max_wall_time": max(budget.remaining, 1e-3), **extra}
@@ -146,7 +155,7 @@ def _options(transcription: Transcription, budget: Budget, warm: bool, extra: Op
     }
 
 
-def _cost_size(transcription: Transcription, variables: np.ndarray, trust_in_spread: float) -> float:
+def _cost_size(transcription: Transcription, variables: np.ndarray) -> float:
     """How much the cost moves when every variable moves by its size. A sum, so it does not depend on the mesh."""
     ranges = transcription.variables
     free, cost = ranges.sizes * ranges.free, np.arange(len(transcription.rows.sizes)) == COST
@@ -157,32 +166,5 @@ def _cost_size(transcription: Transcription, variables: np.ndarray, trust_in_spr
 
     # At the bottom of a bowl, such as a guess of no effort, only a point nearby shows the slope.
     nearby = variables + free * np.random.default_rng(0).uniform(-0.3, 0.3, len(free))
-    return max(movement(variables), trust_in_spread * movement(np.clip(nearby, ranges.lower, ranges.upper))) or 1.0
-
-
-def _guards(transcription: Transcription, start: np.ndarray, durations: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Scaled bounds for this pass alone.
-
-    A duration that collapses leaves the controls no effect to find a way back by, and an arc that stretches
-    thins its own mesh until the optimiser can cheat on it.
-    """
-    ranges, (lower, upper) = transcription.variables, np.outer([-np.inf, np.inf], np.ones(len(start)))
-    for layout in transcription.phases.values():
-        duration = start[layout.duration]
-        if durations and ranges.lower[layout.duration] < duration / 4:
-            lower[layout.duration] = duration / 4
-        if len(layout.arcs) > 1:
-            upper[layout.arcs] = 1.5 * start[layout.arcs] + 0.1 * duration
-    return lower / ranges.sizes, upper / ranges.sizes
-
-
-def _scaled_bounds(ranges: Ranges, near: np.ndarray, settled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    lower, upper, near = ranges.lower / ranges.sizes, ranges.upper / ranges.sizes, near / ranges.sizes
-    room = np.where(lower[settled] < upper[settled], _ROOM, np.inf)
-    lower[settled], upper[settled] = lower[settled] - room, upper[settled] + room
-    # Crossed bounds are solved as an equality, and show up as a broken limit afterwards.
-    upper = np.maximum(lower, upper)
-    loose = lower < upper
-    return np.where(loose & (lower < near - _FAR), -np.inf, lower), np.where(
-        loose & (upper > near + _FAR), np.inf, upper
-    )
+    share = 1e-3 if transcription.iterate.has_multipliers else 0.3  # a solution knows better than a guess
+    return max(movement(variables), share * movement(np.clip(nearby, ranges.lower, ranges.upper))) or 1.0

@@ -63,6 +63,7 @@ class Ladder:
     def _rungs(self, start: Iterate | None) -> Iterator[_Rung]:
         problem, meshes = self.problem, self.problem.first_meshes()
         if start is not None:
+            self.budget.latest = start
             yield "start", start, FROM_NEIGHBOUR if start.has_multipliers else FROM_GUESS
             self.failures.clear()
         given = self.budget.latest = build_guess(problem, meshes)
@@ -98,9 +99,8 @@ class Ladder:
     def _stretched(self, meshes: Mapping[str, Mesh], given: Iterate, stretch: float) -> Iterator[_Rung]:
         guess = build_guess(self.problem, meshes, Recipe(stretch=stretch))
         # Limits on the durations may leave the guess much as it was.
-        if any(
-            abs(guess.paths[name].duration - path.duration) > 0.6 * path.duration for name, path in given.paths.items()
-        ):
+        pairs = zip(guess.paths.values(), given.paths.values(), strict=True)
+        if any(abs(new.duration - old.duration) > 0.6 * old.duration for new, old in pairs):
             yield from self._another(guess, replace(_CAREFULLY, guarded=stretch > 1))
 
     def _finer_mesh(self, meshes: Mapping[str, Mesh]) -> Iterator[_Rung]:
@@ -109,7 +109,7 @@ class Ladder:
             yield "finer mesh", guess, _CAREFULLY
 
     def _relaxed(self, guess: Iterate) -> Iterator[_Rung]:
-        if any(outcome.last.status == "Diverging_Iterates" for outcome in self.failures[:1]):
+        if self.failures[0].last.status == "Diverging_Iterates":
             return
         self.budget.strategy = "relaxed limits"
         if relaxation := relax(self.problem, guess, self.failures[0].last.cost_size, self.budget):

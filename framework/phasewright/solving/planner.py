@@ -55,11 +55,8 @@ class Planner:
         excess = {n: np.maximum(assessment.estimated_excess(n), assessment.roughness(n, self.smoothing)) for n in names}
         # The gain from releasing pins is an overestimate, so each release that changed little raises the bar.
         wrong_pins = {name: assessment.wrong_pins(name) / 10 ** self._releases[name] for name in names}
-        if (
-            bias <= 1
-            and not assessment.provisional
-            and not any(self._needs_change(assessment, n, excess[n], wrong_pins[n]) for n in names)
-        ):
+        unchanged = not any(self._needs_change(assessment, name, excess[name], wrong_pins[name]) for name in names)
+        if unchanged and bias <= 1 and not assessment.provisional:
             excess = {name: assessment.verified_excess(name) for name in names}
             if all(by_interval.max() <= 1 for by_interval in excess.values()):
                 return {}

@@ -39,12 +39,11 @@ def relax(problem: Problem, start: Iterate, cost_size: float, budget: Budget) ->
         elastic, slacks = _elastic(mission, giving, cost_size)
         needed = [_FIRST_SLACK + max(-before[limit.key].slack.min() / sizes[limit], 0.0) for limit, _ in slacks]
         first = Iterate(start.without_multipliers().paths, np.r_[start.parameters, np.nan_to_num(needed)])
-        assessment = (
-            Adaptation(Problem(elastic), first, budget, Manner({"max_iter": 200}, careful, guarded=True))
-            .run()
-            .assessment
-        )
-        budget.latest = start
+        manner = Manner({"max_iter": 200}, careful, guarded=True)
+        try:
+            assessment = Adaptation(Problem(elastic), first, budget, manner).run().assessment
+        finally:
+            budget.latest = start  # an interrupted solve must report a point of the real mission
         if assessment or budget.remaining <= 0:
             return _read(mission, assessment, sizes, slacks) if assessment else None
     return None
