@@ -96,3 +96,20 @@ def test_a_heading_is_returned_on_one_turn():
     # Zermelo's law for this current: the tangent of the heading grows at a unit rate.
     assert np.diff(np.tan(phase.values["heading"][[0, -1]]))[0] == pytest.approx(solution.cost, rel=1e-3)
     assert np.abs(np.diff(phase.values["heading"])).max() < 1
+
+
+def test_a_mesh_too_coarse_to_show_any_error_is_still_refined():
+    assert optimum(REGULATOR, mesh={"intervals": 1, "degree": 1}).cost == pytest.approx(math.tanh(1) / 2, rel=1e-7)
+
+
+def test_a_state_may_end_on_the_bound_that_keeps_its_rate_defined():
+    solution = optimum("""
+    phases:
+      drain:
+        dynamics: {controls: [pump], states: {level: -pump - sqrt(level)}}
+        initial: {t: 0, level: 1}
+        final: {level: 0}
+        bounds: {level: {min: 0}, pump: {min: 0, max: 1}}
+        cost: {time: {final: t}}
+    """)
+    assert solution.cost == pytest.approx(2 - 2 * math.log(2), rel=1e-5)

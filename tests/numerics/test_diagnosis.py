@@ -122,3 +122,14 @@ def test_limits_that_only_a_symmetric_guess_cannot_meet_are_not_called_infeasibl
     """)
     assert solution.cost == pytest.approx(2 * 3**0.5 + np.pi / 3, rel=1e-6)
     assert solution.strategy != "guess"
+
+
+def test_an_expression_that_the_solver_runs_into_is_named():
+    text = REGULATOR.replace("(x^2 + u^2) / 2", "log(x)") + "    bounds: {u: {min: -5, max: 5}}"
+    solution = solve(mission(text))
+    assert solution.status == "failed" and solution.passes
+    assert "`log(x)`" in solution.message and "phase only at t = " in solution.message
+
+
+def test_the_cap_on_iterations_is_named():
+    assert "solver.max_iterations (1)" in solve(mission(DASH, solver={"max_iterations": 1})).message

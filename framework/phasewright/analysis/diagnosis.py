@@ -11,7 +11,7 @@ from phasewright.solving.assessment import Assessment
 from phasewright.solving.ipopt import Solved
 from phasewright.solving.ladder import Ladder
 from phasewright.solving.relax import Relaxation
-from phasewright.solving.undefined import find_undefined
+from phasewright.solving.undefined import find_undefined, nudged
 from phasewright.solving.verify import LIMIT_TOLERANCE, STATE_FACTOR
 
 _NAMED = 4  # limits in each part of a message
@@ -59,10 +59,14 @@ def failure(ladder: Ladder) -> str:
     for outcome in ladder.failures:
         if name := _runaway(outcome.last):
             return f"The cost is unbounded: it keeps falling as {name} runs away. Give it a limit, or a cost."
-    first = ladder.failures[0].last
-    if undefined := find_undefined(ladder.problem, first.iterate) or ladder.undefined:
-        return f"{undefined} Bound what the expression reads, so that the solver stays where it is defined."
+    problem, first = ladder.problem, ladder.failures[0].last
+    # IPOPT backs away from what is undefined, so it usually stops next to such a point rather than on it.
+    nearby = (first.iterate, nudged(problem, first.iterate, -1), nudged(problem, first.iterate))
+    if undefined := next(filter(None, (find_undefined(problem, point) for point in nearby)), ladder.undefined):
+        return f"{undefined} The solver stopped there or close by: bound what the expression reads."
     ending = _ENDINGS.get(first.status, f"stopped with {first.status}")
+    if first.iterations >= (most := problem.mission.settings.solver.max_iterations):
+        ending = f"reached solver.max_iterations ({most})"
     return (
         f"The solver {ending}, and no other start did better. {_furthest_off(first)} "
         "Try a better guess, bounds that keep the model valid, or solver.continuation from an easier case."

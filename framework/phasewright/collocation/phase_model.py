@@ -47,9 +47,8 @@ class PhaseModel:
         self.integrands = {name: formula(self.scope) for name, formula in phase.integrands.items()}
         self.conditions = self._conditions(limits)
         self.bounds, self.rows = merge(self.variables, self.conditions)
-        control_rows = self.bounds[len(phase.states) :]
-        self.control_lower = np.array([row.lower for row in control_rows])
-        self.control_upper = np.array([row.upper for row in control_rows])
+        self.state_lower, self.control_lower = np.split(np.array([r.lower for r in self.bounds]), [len(self.rates)])
+        self.state_upper, self.control_upper = np.split(np.array([r.upper for r in self.bounds]), [len(self.rates)])
 
     def _conditions(self, limits: list[Limit]) -> list[Condition]:
         by_name = defaultdict(list)

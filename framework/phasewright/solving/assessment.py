@@ -117,7 +117,11 @@ class Assessment:
     def estimated_excess(self, phase: str) -> np.ndarray:
         """By interval: the largest of its errors, over what is allowed."""
         found, allowed = self.estimates[phase], self._allowed_violations(self.gauges[phase])
-        return np.max([found.errors / self.tolerance, *found.violations / allowed[:, None]], axis=0)
+        path = self.iterate.paths[phase]
+        # A control with hardly any freedom can be integrated exactly and still be far from the best.
+        too_few = (path.mesh.degrees < 3) | (path.mesh.size < 2 * len(path.states) + 2)
+        cramped = 2.0 * too_few * bool(len(path.controls))
+        return np.max([found.errors / self.tolerance, cramped, *found.violations / allowed[:, None]], axis=0)
 
     def roughness(self, phase: str, smoothing: Smoothing) -> np.ndarray:
         """By interval: the penalty at that smoothing, over what is too little to move the cost."""

@@ -60,9 +60,11 @@ def estimate(gauge: Gauge) -> Estimate:
 
         integrands = gauge.flow[count:, nodes[:, :-1]]
         claimed = np.vstack([states - states[:, :, :1], steps * integrands @ finer.own_integral])
+        violations[:, intervals] = gauge.excess(gauge.limited(inputs)).reshape(-1, *shape).max(axis=2)
+        # A bound may be what keeps the dynamics defined, and a polynomial can cross it by a hair.
+        inputs[model.states] = np.clip(inputs[model.states], model.state_lower[:, None], model.state_upper[:, None])
         integrated = steps * model.flow(inputs).reshape(-1, *shape)[:, :, :-1] @ finer.integral
         errors[intervals] = (np.abs(integrated - claimed) / gauge.flow_sizes[:, None, None]).max(axis=(0, 2))
-        violations[:, intervals] = gauge.excess(gauge.limited(inputs)).reshape(-1, *shape).max(axis=2)
 
         running = steps * integrands @ radau(degree).controls.integration(radau(degree).states.points).T
         coefficients = np.vstack([path.states[:, nodes], running]) @ radau(degree).states.to_legendre.T

@@ -33,7 +33,7 @@ def find_undefined(problem: Problem, iterate: Iterate) -> str:
     return _at_ends(problem, iterate, point, free, fault[0]) if fault else ""
 
 
-def nudged(problem: Problem, iterate: Iterate) -> Iterate:
+def nudged(problem: Problem, iterate: Iterate, direction: int = 1) -> Iterate:
     """Moved a little, and into its bounds, to get off a singular point such as the norm of a zero vector."""
     sizes, random, paths = Sizes.of_guess(problem, iterate), np.random.default_rng(0), {}
     for name, model in problem.models.items():
@@ -41,8 +41,8 @@ def nudged(problem: Problem, iterate: Iterate) -> Iterate:
         size = sizes.inputs[name][2 : model.controls.stop, None]
         lower, upper = np.array([[row.lower, row.upper] for row in model.bounds]).T[:, :, None]
         step = np.minimum(1e-2 * size, (upper - lower) / 4) * random.uniform(0.5, 1, size.shape)
-        states = np.clip(path.states + step[:count], (lower + step)[:count], (upper - step)[:count])
-        controls = np.clip(path.controls + step[count:], (lower + step)[count:], (upper - step)[count:])
+        states = np.clip(path.states + direction * step[:count], (lower + step)[:count], (upper - step)[:count])
+        controls = np.clip(path.controls + direction * step[count:], (lower + step)[count:], (upper - step)[count:])
         for state, own in enumerate(model.phase.states):
             for end, point in (("initial", 0), ("final", -1)):
                 if (row := problem.ends.bounds[problem.ends.index[f"{name}.{end}.{own}"]]).is_equality:

@@ -61,7 +61,10 @@ def _integrator(gauge: Gauge, terms: int, tolerance: float) -> ca.Function:
     # The controls depend on the solution alone, so nothing steers the integration back towards it.
     t, solution = start + step * local, ca.mtimes(series.T, column(legendre[:terms]))
     controls = model.admissible(ca.vertcat(t, 1, solution, parameters), gauge.sizes[model.controls])
-    flow = model.flow.function(ca.vertcat(t, 1, (scaled * ca.DM(sizes))[: len(model.rates)], controls, parameters))
+    states = (scaled * ca.DM(sizes))[: len(model.rates)]
+    # Past a bound, which may be what keeps the dynamics defined, take them at it. The breach is still measured.
+    states = ca.fmin(ca.fmax(states, ca.DM(model.state_lower)), ca.DM(model.state_upper))
+    flow = model.flow.function(ca.vertcat(t, 1, states, controls, parameters))
     system = {"t": local, "x": scaled, "p": ca.vertcat(start, step, ca.vec(series)), "ode": step * flow / ca.DM(sizes)}
     accuracy = min(max(tolerance * 1e-3, 1e-14), 1e-9)
     options = {
