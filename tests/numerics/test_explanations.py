@@ -82,6 +82,7 @@ def test_bang_arcs_meet_at_the_switch():
 
 def test_the_rocket_coasts_dry_from_the_moment_its_thrust_ends():
     limits = shipped("sounding_rocket").constraints
+    assert limits["climb.bounds.mass.min"].sensitivity == 0  # the final mass is fixed there anyway
     assert np.array(limits["climb.bounds.mass.min"].arcs) == pytest.approx(
         np.array(limits["climb.bounds.thrust.min"].arcs)
     )

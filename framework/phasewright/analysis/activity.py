@@ -12,6 +12,8 @@ from phasewright.solving.assessment import Assessment
 from phasewright.solving.contact import TOUCHING, contacts, is_active
 from phasewright.solving.standing import Standing
 
+_TRACE = 1e-7  # of the cost's size, over the limit's
+
 
 def activities(assessment: Assessment, standings: Mapping[str, Standing], converged: bool) -> dict[str, Activity]:
     mission = assessment.problem.mission
@@ -30,7 +32,10 @@ def activities(assessment: Assessment, standings: Mapping[str, Standing], conver
             margin = min(margin, float(np.min(gap if limit.sense == "max" else -gap)))
         if active and converged and abs(margin) < 10 * TOUCHING * standing.size:
             margin = 0.0
-        sensitivity = (standing.sensitivity + 0.0 if active else 0.0) if converged else math.nan
+        # The barrier leaves every inequality a trace of a multiplier.
+        is_trace = abs(standing.sensitivity) * standing.size < _TRACE * assessment.solved.cost_size
+        has_price = active and (limit.sense == "equals" or not is_trace)
+        sensitivity = (standing.sensitivity + 0.0 if has_price else 0.0) if converged else math.nan
         influence = abs(sensitivity) * standing.size if math.isfinite(sensitivity) else 0.0
         found[limit.key] = Activity(limit, bound, active, margin, arcs, sensitivity, float(influence))
     return found

@@ -51,7 +51,7 @@ def _hamiltonian(assessment: Assessment, name: str, inputs: np.ndarray, costates
 def _density(gauge: Gauge, activity: Activity) -> np.ndarray:
     """Per unit of time, and positive where an inequality holds the solution back."""
     path = gauge.path
-    if not activity.active or not path.duration:
+    if not (activity.sensitivity or activity.limit.sense == "equals") or not path.duration:
         return np.zeros(len(path.times))
     mesh, sense = path.mesh, activity.limit.sense
     density = path.multipliers[activity.limit.key][:-1] / (path.duration * mesh.weights) * (-1 if sense == "min" else 1)

@@ -1,7 +1,9 @@
 """One call of IPOPT on one mesh."""
 
 from collections.abc import Mapping
+from contextlib import redirect_stderr
 from dataclasses import dataclass, replace
+from io import StringIO
 from typing import Any
 
 import casadi as ca
@@ -119,7 +121,8 @@ def _call(
         "lbg": on_g.lower,
         "ubg": on_g.upper,
     }
-    result = solver(**{name: values.tolist() for name, values in given.items()})  # CasADi reads lists faster
+    with redirect_stderr(StringIO()):  # CasADi's warnings repeat what the status says
+        result = solver(**{name: values.tolist() for name, values in given.items()})
     x, on_bounds, on_rows = (result[name].full().ravel() for name in ("x", "lam_x", "lam_g"))
     x = np.where(free & (_iterations(solver) > 0), x * sizes, start.variables)
     on_rows = np.r_[1.0, on_rows] * row_sizes[COST] / row_sizes
