@@ -69,6 +69,10 @@ def _run_launcher(master: DictConfig, context: HydraContext, plan: Plan, jobs: S
         from phasewright.cli.sweep.queues import take_over_submitit
 
         take_over_submitit()
+    elif "joblib" in master.hydra.launcher._target_:
+        from phasewright.cli.sweep.pool import take_over_joblib
+
+        take_over_joblib()
     launcher = Plugins.instance().instantiate_launcher(context, partial(work, plan), master)
     size = master.hydra.sweeper.max_batch_size
     size = size if size and size > 0 else len(jobs)

@@ -7,6 +7,7 @@ import traceback
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,7 @@ class Dispatcher(MissionLoader):
         self.plan = plan
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _dispatcher, (self.repository, self.plan)
+        return Dispatcher, (self.repository, self.plan)
 
     def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
         job = self.plan.jobs[int(sweep_overrides[0])]
@@ -50,14 +51,6 @@ class Dispatcher(MissionLoader):
         config.hydra.sweep.dir = escape(str(self.plan.directory))
         config.hydra.sweep.subdir = escape(job.folder)
         return config
-
-
-_dispatchers: dict[Path, Dispatcher] = {}
-
-
-def _dispatcher(repository: Repository, plan: Plan) -> Dispatcher:
-    """A worker is sent a copy with every job. It keeps the first, which has the files read and merged already."""
-    return _dispatchers.setdefault(plan.directory, Dispatcher(repository, plan))
 
 
 class Forgetting(Callback):
@@ -92,15 +85,15 @@ def work(plan: Plan, config: DictConfig) -> None:
         raise
     finally:
         signal.signal(signal.SIGINT, handler)
-    _free_memory()
-
-
-def _free_memory() -> None:
-    """What the first job leaves is mostly modules, and later collections are quick if they pass over it."""
     gc.collect()
-    if not gc.get_freeze_count():
-        gc.freeze()
-        gc.set_threshold(50_000)
+    _freeze_once()
+
+
+@cache
+def _freeze_once() -> None:
+    """What the first job leaves is mostly modules, and later collections are quick if they pass over it."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def own_start(accepted: Accepted, cwd: Path) -> Mapping[str, Any] | None:

@@ -1,0 +1,37 @@
+"""What joblib's workers are sent.
+
+Hydra's launcher pickles its whole state again for every job, and the worker that receives it then searches for plugins
+again. Together that takes a tenth as long as a quick job, so the state is packed once and unpacked once by each worker.
+"""
+
+import pickle
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import cloudpickle
+import joblib
+
+
+def take_over_joblib() -> None:
+    """Only for the process that does nothing but launch."""
+    from hydra_plugins.hydra_joblib_launcher import _core
+
+    packed = b""
+
+    def delayed(execute: Callable[..., Any]) -> Callable[..., Any]:
+        def call(number: int, overrides: Sequence[str], *state: Any) -> Any:
+            nonlocal packed
+            packed = packed or cloudpickle.dumps(state)
+            return joblib.delayed(_execute)(execute, number, overrides, packed)
+
+        return call
+
+    _core.delayed = delayed
+
+
+def _execute(execute: Callable[..., Any], number: int, overrides: Sequence[str], packed: bytes) -> Any:
+    return execute(number, overrides, *_unpack(packed))
+
+
+_unpack = lru_cache(maxsize=1)(pickle.loads)
