@@ -1,12 +1,13 @@
 """What a sweep costs: the launchers, warm starts, tracking and memory. Run it on an idle machine.
 
-python benchmarks/sweep.py [--jobs 100] [--mission orbiter_entry] [--reports]
+python benchmarks/sweep.py [--jobs 100] [--mission orbiter_entry] [--reports] [--repeats 3]
 """
 
 import argparse
 import csv
 import os
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -33,9 +34,10 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=100)
     parser.add_argument("--mission", choices=RANGES, default="orbiter_entry")
     parser.add_argument("--reports", action="store_true", help="draw each job's report too")
+    parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    if (jobs := options.jobs) < 4:
-        parser.error("give at least 4 jobs")
+    if (jobs := options.jobs) < 4 or options.repeats < 1:
+        parser.error("give at least 4 jobs and 1 repeat")
     constant, low, high = RANGES[options.mission]
     values = ",".join(f"{low + (high - low) * job / (jobs - 1):.6g}" for job in range(jobs))
     sweep = [
@@ -53,18 +55,25 @@ def main() -> None:
 
     print(f"{jobs} jobs of {options.mission}, {constant} from {low} to {high}, on {os.cpu_count()} cores")
     cold = measure("basic, cold starts", "tracking.enabled=false", "sweep.warm_start=false")
-    basic = measure("basic", "tracking.enabled=false")
-    joblib = measure("joblib", "tracking.enabled=false", "hydra/launcher=joblib")
-    tracked_basic = measure("basic, tracked", memory_at=(early, late))
-    tracked_joblib = measure("joblib, tracked", "hydra/launcher=joblib")
+    speeds, tracking = [], []
+    for _ in range(options.repeats):  # in turns, so that a slow spell of the machine falls on both sides of a ratio
+        tracked_basic = measure("basic, tracked", memory_at=(early, late))
+        basic = measure("basic", "tracking.enabled=false")
+        joblib = measure("joblib", "tracking.enabled=false", "hydra/launcher=joblib")
+        tracked_joblib = measure("joblib, tracked", "hydra/launcher=joblib")
+        speeds.append(basic.seconds / joblib.seconds)
+        # Under the basic launcher an idle core hides the uploads, so the dearer of the two counts.
+        tracking.append(max(tracked_basic.seconds - basic.seconds, tracked_joblib.seconds - joblib.seconds) / jobs)
 
-    # Under the basic launcher an idle core hides the uploads, so the dearer of the two counts.
-    tracking = max(tracked_basic.seconds - basic.seconds, tracked_joblib.seconds - joblib.seconds) / jobs
     memory = tracked_basic.megabytes
-    print(f"joblib's speed over basic    {basic.seconds / joblib.seconds:.2f} times (target: at least 1.7)")
+    print(f"joblib's speed over basic    {spread(speeds)} times (target: at least 1.7)")
     print(f"iterations, warm over cold   {basic.iterations / cold.iterations:.2f} (target: at most 0.5)")
-    print(f"tracking, on a new store     {tracking:.3f} s a job (target: at most 0.3)")
+    print(f"tracking, on a new store     {spread(tracking)} s a job (target: at most 0.3)")
     print(f"memory after jobs {early} and {late}   {memory[early]:.0f} and {memory[late]:.0f} MB (target: flat)")
+
+
+def spread(values: list[float]) -> str:
+    return f"{statistics.median(values):.2f} ({min(values):.2f} to {max(values):.2f})"
 
 
 def run_sweep(overrides: list[str], memory_at: tuple[int, ...]) -> Measured:
