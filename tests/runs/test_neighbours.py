@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from phasewright.cli.sweep.plan import Plan, Planned
+from phasewright.cli.sweep.pool import in_lanes
 
 
 def nearest_first(target, *others):
@@ -19,3 +20,9 @@ def test_the_same_choice_comes_before_another():
 
 def test_no_limit_is_nearest_to_the_loosest_limit():
     assert nearest_first((float("inf"),), (60.0,), (100.0,), (70.0,)) == [(100.0,), (70.0,), (60.0,)]
+
+
+def test_parallel_workers_each_follow_a_stretch_of_the_sweep():
+    assert in_lanes(range(7), 2) == [0, 4, 1, 5, 2, 6, 3]
+    assert in_lanes(range(7), 3) == [0, 3, 6, 1, 4, 2, 5]
+    assert in_lanes(range(3), 1) == in_lanes(range(3), 8) == [0, 1, 2]

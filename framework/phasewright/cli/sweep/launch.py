@@ -70,9 +70,10 @@ def _run_launcher(master: DictConfig, context: HydraContext, plan: Plan, jobs: S
 
         take_over_submitit()
     elif "joblib" in master.hydra.launcher._target_:
-        from phasewright.cli.sweep.pool import take_over_joblib
+        from phasewright.cli.sweep.pool import in_lanes, take_over_joblib
 
         take_over_joblib()
+        jobs = in_lanes(jobs, master.hydra.launcher.n_jobs)
     launcher = Plugins.instance().instantiate_launcher(context, partial(work, plan), master)
     size = master.hydra.sweeper.max_batch_size
     size = size if size and size > 0 else len(jobs)

@@ -1,9 +1,6 @@
-"""What joblib's workers are sent.
+"""What joblib's workers are sent, and in what order."""
 
-Hydra's launcher pickles its whole state again for every job, and the worker that receives it then searches for plugins
-again. Together that takes a tenth as long as a quick job, so the state is packed once and unpacked once by each worker.
-"""
-
+import math
 import pickle
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -12,9 +9,21 @@ from typing import Any
 import cloudpickle
 import joblib
 
+from phasewright.cli.sweep.plan import Planned
+
+
+def in_lanes(jobs: Sequence[Planned], n_jobs: int) -> list[Planned]:
+    """A stretch of the sweep for each worker, so that a job's closest neighbour has ended when it starts."""
+    length = math.ceil(len(jobs) / joblib.effective_n_jobs(n_jobs))
+    return [job for step in range(length) for job in jobs[step::length]]
+
 
 def take_over_joblib() -> None:
-    """Only for the process that does nothing but launch."""
+    """Only for the process that does nothing but launch.
+
+    Hydra's launcher pickles its whole state for every job, and a worker that gets a new copy searches for plugins
+    again. That takes a tenth as long as a quick job, so the state is packed once, and unpacked once by each worker.
+    """
     from hydra_plugins.hydra_joblib_launcher import _core
 
     packed = b""
