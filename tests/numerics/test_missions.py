@@ -60,6 +60,13 @@ def test_the_answer_does_not_depend_on_the_units(length, time):
     assert optimum(text).cost == pytest.approx(6**0.5 * time, rel=1e-6)
 
 
+@pytest.mark.parametrize(("goal", "cost", "least"), [(", x: 1, v: 0", "u^2", 12), ("", "u^2 - v", -1 / 12)])
+def test_rounding_in_a_rate_at_rest_is_not_taken_for_a_scale(goal, cost, least):
+    text = REGULATOR.replace("{x: u}", "{x: v, v: u + sin(pi)}").replace("x: 1}", "x: 0, v: 0}")
+    solution = optimum(text.replace("{t: 1}", f"{{t: 1{goal}}}").replace("(x^2 + u^2) / 2", cost))
+    assert solution.cost == pytest.approx(least, rel=1e-7) and solution.strategy == "guess"
+
+
 @pytest.mark.parametrize("size", [1e-8, 1e8])
 def test_an_unbounded_control_of_any_size_is_scaled(size):
     text = REGULATOR.replace("x: u}", f"x: {size:e} * u}}").replace(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from phasewright.collocation.problem import Problem
 _TELLING = 1e-3  # a guess below this share of what the dynamics suggest says nothing of a variable's size
 _NOISE = 1e-7  # a solved value below this share of its first size is zero but for rounding
 _FLOOR = 1e-4  # and sizes shrink no further than this, or refinement would chase the solver's noise
+_RESIDUE = 1e-11  # of what a state's size would be without it: a drift this small is rounding
 LOOSE = 1e9  # a bound this large stands for "none"
 
 
@@ -115,13 +117,27 @@ def _inferred(
     duration, count = path.duration or longest, len(path.states)
     points = model.at_nodes(path, parameters)
     effect = duration * largest(model.flow.slopes(points)[:count, 2:])  # on each state over the phase, per unit
-    damping = 1 + np.diag(effect)
-    np.fill_diagonal(effect, 0.0)
     drift = duration * largest(model.flow(points)[:count])
-    reach = _reach([*model.bounds, *parameter_rows])
     guessed = _magnitudes(path, parameters)[2:]
-    siblings = alike(model)
+    spread = partial(_spread, effect, _reach([*model.bounds, *parameter_rows]), alike(model))
 
+    def without(states: np.ndarray) -> np.ndarray:
+        return spread(np.where(states, 0.0, drift), np.r_[np.where(states, 0.0, guessed[:count]), guessed[count:]])
+
+    # At rest, a rate such as sin(pi) is not quite zero, and must not pass for the scale of the motion.
+    residues = (drift > 0) & (drift < _RESIDUE) & (path.states[:, 0] == 0) & (guessed[:count] <= 2 * drift)
+    if residues.any():
+        otherwise = without(residues)[:count]
+        residues &= (otherwise == 0) | (drift < _RESIDUE * otherwise)
+    return np.r_[duration, duration, without(residues)]
+
+
+def _spread(
+    effect: np.ndarray, reach: np.ndarray, siblings: np.ndarray, drift: np.ndarray, guessed: np.ndarray
+) -> np.ndarray:
+    """Sizes pass from what has one to what it drives, and to what drives it."""
+    count, damping, effect = len(drift), 1 + np.diag(effect), effect.copy()
+    np.fill_diagonal(effect, 0.0)
     sizes = guessed
     for _ in guessed:
         # A state is as large as others can drive it, and anything else as large as it takes to move a state.
@@ -142,7 +158,7 @@ def _inferred(
         sizes = np.where(previous > guessed, previous, sizes)
         if np.array_equal(previous, sizes):
             break
-    return np.r_[duration, duration, sizes]
+    return sizes
 
 
 def _borrow(problem: Problem, inputs: dict[str, np.ndarray]) -> None:
