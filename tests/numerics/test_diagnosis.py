@@ -95,14 +95,18 @@ def test_the_preview_measures_the_guess_against_the_limits():
     assert [(limit.key, worst, by) for limit, worst, by in found.guess_misses] == [("dash.bounds.v.max", 7, 2)]
 
 
-def test_a_corner_that_stops_the_solver_is_named_with_a_remedy_that_works():
-    timed = DASH.replace("final: {x", "final: {t: 3.5, x")
-    solution = solve(mission(timed.replace("{time: {final: t}}", "{fuel: {integral: abs(u)}}")))
-    assert solution.status == "failed" and "`abs(u)`" in solution.message
-    split = timed.replace("controls: [u]", "controls: [a, b], outputs: {u: a - b}")
-    split = split.replace("bounds: {", "bounds: {a: {min: 0}, b: {min: 0}, ")
-    fuel = optimum(split.replace("{time: {final: t}}", "{fuel: {integral: a + b}}")).cost
-    assert fuel == pytest.approx(2 * (3.5 - (3.5**2 - 6) ** 0.5), rel=1e-6)
+def test_a_failure_names_a_corner_that_may_be_its_cause():
+    text = DASH.replace("{final: t}", "{integral: 1 + abs(u)}")
+    solution = solve(mission(text, solver={"max_iterations": 1}))
+    assert solution.status == "failed" and "`1 + abs(u)`" in solution.message
+
+
+@pytest.mark.parametrize("rate", ["-1500 * x", "-exp(8 * u) * x"])
+def test_dynamics_too_stiff_for_the_mesh_are_called_neither_infeasible_nor_unbounded(rate):
+    text = REGULATOR.replace("{x: u}", f"{{x: {rate}}}").replace("{t: 1}", "{t: 1000}")
+    text = text.replace("{integral: (x^2 + u^2) / 2}", "{final: -x}") + "    bounds: {u: {min: -1, max: 1}}"
+    solution = solve(mission(text))
+    assert solution.status != "infeasible" and "unbounded" not in solution.message
 
 
 def test_a_limit_that_only_infinite_effort_could_meet_is_not_called_optimal():

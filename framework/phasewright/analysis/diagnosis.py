@@ -79,8 +79,8 @@ def _corner(mission: Mission) -> str:
         for formula in (*phase.integrands.values(), *phase.rates.values(), *phase.outputs.values()):
             if re.search(r"\b(abs|min|max)\s*\(", formula.text):
                 return (
-                    f" The solver cannot settle on a corner such as the one in `{formula.text}` (phase {phase.name}): "
-                    "write abs(u) as a + b, with controls a, b >= 0 and u = a - b, or round the corner off."
+                    f" The solver may be held by a corner such as the one in `{formula.text}` (phase {phase.name}): "
+                    "round it off, as sqrt(u^2 + 1e-4) does for abs(u), or end the phase there."
                 )
     return ""
 
@@ -98,6 +98,8 @@ def _runaway(solved: Solved) -> str:
     grown = sorted((name for name in by_name if by_name[name] > _RUNAWAY**0.5), key=lambda name: -by_name[name])
     if not grown or by_name[grown[0]] < _RUNAWAY or not fall > 1e3 * solved.cost_size:
         return ""
+    if Assessment.of_unsolved(problem, solved.iterate).is_artefact:
+        return ""
     return grown[0] + (f" (with {_listed(grown[1:], _NAMED)})" if len(grown) > 1 else "")
 
 
@@ -109,6 +111,8 @@ def _furthest_off(solved: Solved) -> str:
         return f"Its last point is furthest from {_listed(list(keys), _NAMED)}."
     phase = max(assessment.estimates, key=lambda name: assessment.estimates[name].errors.max())
     where = _span(assessment, phase, int(assessment.estimates[phase].errors.argmax()))
+    if assessment.is_artefact:
+        return f"Its last point is far from the dynamics {where}, which may be too stiff for the mesh."
     return f"Its last point follows the dynamics worst {where}."
 
 

@@ -31,7 +31,7 @@ class Assessment:
         self.cost_terms = self.problem.cost_terms(self.iterate)
         self.cost = sum(self.cost_terms.values())
         # A change in the cost is judged against the cost itself, unless that happens to be near zero.
-        self._negligible = self.tolerance * float(np.clip(abs(self.cost), 0.03 * solved.cost_size, solved.cost_size))
+        self.negligible = self.tolerance * float(np.clip(abs(self.cost), 0.03 * solved.cost_size, solved.cost_size))
 
     @classmethod
     def of_unsolved(cls, problem: Problem, iterate: Iterate) -> "Assessment":
@@ -45,6 +45,11 @@ class Assessment:
     @cached_property
     def mesh_error(self) -> float:
         return max(float(found.errors.max()) for found in self.estimates.values())
+
+    @property
+    def is_artefact(self) -> bool:
+        """Whether the error is as large as the states, so that the point says nothing about the mission."""
+        return self.mesh_error > 1
 
     @cached_property
     def verifications(self) -> dict[str, Verification]:
@@ -130,7 +135,7 @@ class Assessment:
             gauge.path, smoothing.weights(self.problem, phase, gauge.path.mesh), gauge.sizes[gauge.model.controls]
         )
         # The whole penalty is what biases the cost; the intervals that pay most of it answer for it.
-        return np.sqrt(paid / (paid.max() or 1.0)) * paid.sum() * self.solved.cost_size / (0.4 * self._negligible)
+        return np.sqrt(paid / (paid.max() or 1.0)) * paid.sum() * self.solved.cost_size / (0.4 * self.negligible)
 
     def _allowed_violations(self, gauge: Gauge) -> np.ndarray:
         """Cutting the corner of a limit on the states buys cost, so the dearer the limit, the less it may be cut."""
@@ -139,7 +144,7 @@ class Assessment:
             if row.conditions and not gauge.mixed[index]:
                 force = sum(np.abs(gauge.path.multipliers[condition.key]).sum() for condition in row.conditions)
                 price = force * min(gauge.lower_size[index], gauge.upper_size[index])
-                allowed[index] /= max(1.0, allowed[index] * price / self._negligible)
+                allowed[index] /= max(1.0, allowed[index] * price / self.negligible)
         return allowed
 
     def verified_excess(self, phase: str) -> np.ndarray:

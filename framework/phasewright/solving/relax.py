@@ -44,8 +44,10 @@ def relax(problem: Problem, start: Iterate, cost_size: float, budget: Budget) ->
             assessment = Adaptation(Problem(elastic), first, budget, manner).run().assessment
         finally:
             budget.latest = start  # an interrupted solve must report a point of the real mission
-        if assessment or budget.remaining <= 0:
-            return _read(mission, assessment, sizes, slacks) if assessment else None
+        if assessment and not assessment.is_artefact:
+            return _read(mission, assessment, sizes, slacks)
+        if budget.remaining <= 0:
+            break
     return None
 
 
