@@ -77,7 +77,7 @@ def _explain(ladder: Ladder, notes: list[str]) -> Solution:
         if ladder.undefined:
             notes.append(f"{ladder.undefined} That is at the guess, so the solver started elsewhere.")
         if best.optimal:
-            return _solution(best.assessment, "optimal", "", budget, ladder.strategy, notes)
+            return _solution(best.assessment, "optimal", "", budget, ladder.strategy, notes, best.stand_in)
         message = diagnosis.inaccuracy(best, best.assessment)
         return _solution(best.assessment, "inaccurate", message, budget, ladder.strategy, notes)
     if ladder.relaxation:
@@ -88,13 +88,24 @@ def _explain(ladder: Ladder, notes: list[str]) -> Solution:
 
 
 def _solution(
-    assessment: Assessment, status: Status, message: str, budget: Budget, strategy: str, notes: list[str]
+    assessment: Assessment,
+    status: Status,
+    message: str,
+    budget: Budget,
+    strategy: str,
+    notes: list[str],
+    stand_in: Assessment | None = None,
 ) -> Solution:
     problem, iterate = assessment.problem, assessment.iterate
     mission, converged = problem.mission, status in ("optimal", "inaccurate")
     standing = standings(assessment)
     constraints = activities(assessment, standing, converged)
-    unknown = dict.fromkeys(mission.constants, math.nan)
+    if stand_in:  # a corner has no slope to read a price from
+        prices = sensitivities(stand_in.solved, standings(stand_in), constraints)
+    elif converged:
+        prices = sensitivities(assessment.solved, standing, constraints)
+    else:
+        prices = dict.fromkeys(mission.constants, math.nan)
     return Solution(
         mission=mission,
         status=status,
@@ -104,7 +115,7 @@ def _solution(
         parameters=dict(zip(mission.parameters, iterate.parameters.tolist(), strict=True)),
         phases={name: phase_solution(assessment, name, constraints, converged) for name in mission.phases},
         constraints=constraints,
-        sensitivities=sensitivities(assessment.solved, standing, constraints) if converged else unknown,
+        sensitivities=prices,
         mesh_error=assessment.mesh_error if converged else math.nan,
         state_error=assessment.state_error if converged else math.nan,
         limit_violation=assessment.limit_violation if converged else math.nan,

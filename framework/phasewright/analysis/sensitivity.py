@@ -30,7 +30,7 @@ def sensitivities(
 
     terms = list(zip(np.atleast_1d(direct).tolist(), shifted.values(), strict=True))
     for key, standing in standings.items():
-        if standing.condition.in_value and standing.condition.limit:
+        if standing.condition.in_value and standing.condition.limit and key in activities:
             terms.append((activities[key].sensitivity, standing.condition.limit.bound(shifted)))
     change = sum((slope * value for slope, value in terms if slope), ca.SX(0))
     inputs = column(list(shifts.values()))

@@ -29,11 +29,12 @@ _WARM_ITERATIONS = 70  # a warm start that needs more has lost its way
 
 @dataclass(frozen=True)
 class Manner:
-    """How the first pass is run."""
+    """How the first pass is run or, if it is plain, every pass."""
 
     options: Options
     careful: bool = False  # on a tether and with smoothed controls: slower, but surer
     guarded: bool = False  # with durations kept from collapsing
+    plain: bool = False  # with no smoothing against a pass that fails: some solutions really are that sharp
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Outcome:
     assessment: Assessment | None = None  # of the last solve that converged, if any did
     stopped: str = ""  # why refinement stopped short of its goal
     lost: bool = False  # whether that was for something another start might avoid
+    stand_in: Assessment | None = None  # what was solved in place of a problem with corners
 
     @property
     def optimal(self) -> bool:
@@ -57,7 +59,8 @@ class Adaptation:
         self.first_sizes = Sizes.of_guess(problem, start)
         self._first = Transcription(problem, start, self.first_sizes)
         warm = start.has_multipliers
-        self._careful = self.settings.refine and not warm and (manner.careful or tether.is_far_off(self._first))
+        may_aid = self.settings.refine and not warm and not manner.plain
+        self._careful = may_aid and (manner.careful or tether.is_far_off(self._first))
         self.planner = Planner(Smoothing(other=HEAVY_SMOOTHING if self._careful else 0.0), inherited=warm)
         end_sizes = self._first.variables.sizes[self._first.end_variables]
         self._settled = settled(problem.ends, problem.end_inputs(start)[:, 0], end_sizes)
@@ -76,8 +79,8 @@ class Adaptation:
             if passes > _MOST_RESTARTS and assessment.knife_edge:
                 return Outcome(outcome.last, assessment, "it could not settle the cost", lost=True)
             if stopped := self._cap(passes, meshes):
-                return Outcome(outcome.last, assessment, stopped)
-            if not _is_meaningless(assessment):
+                return Outcome(outcome.last, assessment, stopped, lost=self.manner.plain)
+            if not _is_meaningless(assessment) or (self.manner.plain and passes <= _MOST_RESTARTS):
                 outcome = self._next_pass(assessment, meshes)
             elif passes <= _MOST_RESTARTS:
                 outcome = self._start_over(meshes, passes)
@@ -113,6 +116,8 @@ class Adaptation:
             # The guess was no guide to the sizes, so neither is it to what counts as zero.
             self.first_sizes = Sizes.of_guess(self.problem, iterate)
             sizes = self.first_sizes.of_solution(self.problem, iterate)
+        if self.manner.plain:
+            return self._solve(Transcription(self.problem, iterate, sizes), self.manner.options)
         for _ in range(_MOST_TRIES):
             options = {"max_iter": _WARM_ITERATIONS * (1 if iterate.has_multipliers else 2)}
             outcome = self._solve(Transcription(self.problem, iterate, sizes), options)

@@ -29,6 +29,17 @@ class Budget:
     def remaining(self) -> float:
         return self._seconds - self.elapsed
 
+    @contextmanager
+    def limited_to(self, share: float) -> Iterator[None]:
+        """A share of the time that is left, for a long shot that must not starve what follows it."""
+        whole = self._seconds
+        if share < 1:
+            self._seconds = self.elapsed + share * self.remaining
+        try:
+            yield
+        finally:
+            self._seconds = whole
+
     def record(self, iterate: Iterate, converged: bool, cost: float, mesh_error: float, iterations: int) -> None:
         now = time.perf_counter()
         meshes = {name: tuple(path.mesh.breaks.tolist()) for name, path in iterate.paths.items()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from phasewright.collocation.mesh import Mesh
 from phasewright.collocation.problem import Problem
 from phasewright.solving.adapt import Adaptation, Manner, Outcome
 from phasewright.solving.budget import Budget
+from phasewright.solving.corners import lifted, lowered
 from phasewright.solving.relax import Relaxation, relax
 from phasewright.solving.scouting import scouted, with_waves
 from phasewright.solving.undefined import find_undefined, nudged
@@ -20,6 +22,9 @@ FROM_NEIGHBOUR = Manner({"max_iter": 150})
 _CAREFULLY = Manner({"mu_strategy": "monotone", "max_iter": 200}, careful=True)
 _FROM_NEARBY = Manner({"mu_strategy": "monotone", "mu_init": 1e-3, "max_iter": 200})
 _PATIENTLY = Manner({})
+# In a flat, curved valley the line search crawls, and it is quicker to take the step that it doubts.
+_PLAINLY = Manner({"accept_after_max_steps": 3, "max_iter": 300}, plain=True)
+_LONG_SHOT = 0.2  # of the time that is left
 _Rung = tuple[str, Iterate, Manner]  # its name, and where and how it starts
 
 
@@ -36,15 +41,18 @@ class Ladder:
     def climb(self, start: Iterate | None) -> None:
         for name, iterate, manner in self._rungs(start):
             outcome = self.attempt(name, iterate, manner)
+            if outcome.optimal or (name == "guess" and self._lift_corners()):
+                return
             # A cap on the mesh would stop the next rung just as it stopped this one.
-            if (outcome.assessment and not outcome.lost and name != "start") or outcome.optimal:
+            if outcome.assessment and not outcome.lost and name != "start":
                 return
             if self.budget.remaining <= 0:
                 return
 
     def attempt(self, name: str, iterate: Iterate, manner: Manner) -> Outcome:
         self.budget.strategy = name
-        outcome = Adaptation(self.problem, iterate, self.budget, manner).run()
+        with self.budget.limited_to(_LONG_SHOT if manner.plain else 1):
+            outcome = Adaptation(self.problem, iterate, self.budget, manner).run()
         if not outcome.assessment or outcome.lost:
             self.failures.append(outcome)
         if outcome.assessment and self.relaxation and 10 * outcome.assessment.mesh_error < self.relaxation.furthest:
@@ -59,6 +67,23 @@ class Ladder:
             return iterate
         moved = nudged(self.problem, iterate)
         return None if find_undefined(self.problem, moved) else moved
+
+    def _lift_corners(self) -> bool:
+        """Whether that gave an optimum."""
+        if not (mission := lifted(self.problem)):
+            return False
+        smooth, latest = Ladder(Problem(mission), self.budget), self.budget.latest
+        try:
+            for _, iterate, manner in islice(smooth._rungs(None), 2):
+                with self.budget.limited_to(_LONG_SHOT):
+                    outcome = smooth.attempt("lifted corners", iterate, manner)
+                if outcome.assessment and outcome.optimal and (real := lowered(self.problem, outcome.assessment)):
+                    self.best = Outcome(real.solved, real, stand_in=outcome.assessment)
+                    self.strategy = smooth.strategy
+                    return True
+        finally:
+            self.budget.latest = latest  # an interrupted solve must report a point of the real mission
+        return False
 
     def _rungs(self, start: Iterate | None) -> Iterator[_Rung]:
         problem, meshes = self.problem, self.problem.first_meshes()
@@ -75,6 +100,8 @@ class Ladder:
             yield "guess", guess, FROM_GUESS
         yield from self._another(scouted(problem, meshes, self.budget))
         if guess is not None:
+            if self.failures[0].lost or self.failures[0].last.status == "Maximum_Iterations_Exceeded":
+                yield "plain refinement", guess, _PLAINLY
             yield from self._rescaled()
             yield from self._finer_mesh(meshes)
             yield from self._relaxed(guess)
