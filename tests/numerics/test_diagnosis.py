@@ -137,3 +137,12 @@ def test_an_expression_that_the_solver_runs_into_is_named():
 
 def test_the_cap_on_iterations_is_named():
     assert "solver.max_iterations (1)" in solve(mission(DASH, solver={"max_iterations": 1})).message
+
+
+def test_a_goal_that_the_dynamics_imply_gives_no_false_optimum():
+    # A turn's sine and cosine stay on the unit circle, so fixing both at the end says one thing twice.
+    text = DASH.replace("{x: v, v: u}", "{s: v * c, c: -v * s, v: u}").replace("x: 0,", "s: 0, c: 1,")
+    solution = solve(
+        mission(text.replace("x: distance,", "s: sin(distance), c: cos(distance),"), mesh={"intervals": 4})
+    )
+    assert solution.status != "optimal" or solution.cost == pytest.approx(6**0.5, rel=1e-5)

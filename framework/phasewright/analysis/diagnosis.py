@@ -120,7 +120,7 @@ def inaccuracy(outcome: Outcome, assessment: Assessment) -> str:
     if assessment.knife_edge:
         return (
             f"The cost depends so steeply on {assessment.knife_edge} that no tolerance can pin it down: the mission is "
-            "at the edge of what is possible, or beyond it. Relax that limit."
+            "at the edge of what is possible, or beyond it. Relax that limit, or leave it out if others imply it."
         )
     checks, tolerance = assessment.verifications, assessment.tolerance
     if assessment.state_error > STATE_FACTOR * tolerance:

@@ -74,10 +74,11 @@ class Adaptation:
         for passes in range(1, self.settings.max_passes + 1):
             if not (assessment := outcome.assessment) or not self.settings.refine:
                 break
-            if not (meshes := self.planner.next_meshes(assessment)):
-                break
-            if passes > _MOST_RESTARTS and assessment.knife_edge:
+            meshes = self.planner.next_meshes(assessment)
+            if (passes > _MOST_RESTARTS or not meshes) and assessment.knife_edge:
                 return Outcome(outcome.last, assessment, "it could not settle the cost", lost=True)
+            if not meshes:
+                break
             if stopped := self._cap(passes, meshes):
                 return Outcome(outcome.last, assessment, stopped, lost=self.manner.plain)
             if not _is_meaningless(assessment) or (self.manner.plain and passes <= _MOST_RESTARTS):

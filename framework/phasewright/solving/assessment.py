@@ -17,6 +17,7 @@ from phasewright.solving.switches import gain_from_release
 from phasewright.solving.verify import LIMIT_TOLERANCE, STATE_FACTOR, Verification, verify
 
 _STEEPEST = 1e5  # d(cost)/d(limit), each over its size
+_STEEPEST_GOAL = 1e8  # higher, since a goal that others imply gets an arbitrary price, even in a sound solution
 
 
 class Assessment:
@@ -107,12 +108,19 @@ class Assessment:
 
     @cached_property
     def knife_edge(self) -> str:
-        """The key of a path limit, if any, so dear that missing it by the tolerance would change the whole cost."""
+        """The key of a limit, if any, so dear that missing it by the tolerance would change the whole cost."""
+        ends, cost_size = self.problem.ends, max(self.solved.cost_size, abs(self.cost))
         for gauge in self.gauges.values():
-            for condition, _, force in inequalities(gauge, max(self.solved.cost_size, abs(self.cost))):
+            for condition, _, force in inequalities(gauge, cost_size):
                 if force.sum() > _STEEPEST:
                     return condition.key
-        return ""
+        prices = {
+            condition.key: abs(self.iterate.multipliers[condition.key]) * size / cost_size
+            for row, size in zip((*ends.bounds, *ends.rows), self.end_gauge[3], strict=True)
+            for condition in row.conditions
+            if condition.limit and condition.sense == "equals" and ".final." in condition.key
+        }
+        return max((key for key in prices if prices[key] > _STEEPEST_GOAL), key=prices.__getitem__, default="")
 
     def wrong_pins(self, phase: str) -> np.ndarray:
         """By interval: what releasing its pins would gain, over what may be put down to the mesh."""
