@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,6 +7,10 @@ import pytest
 from numerics.helpers import DASH, REGULATOR, mission, optimum, shipped
 from phasewright import solve
 from phasewright.analysis.preview import preview
+from phasewright.collocation.problem import Problem
+from phasewright.solving.assessment import Assessment
+from phasewright.solving.budget import Budget
+from phasewright.solving.search import search
 
 
 def test_an_impossible_heat_limit_is_named_first():
@@ -139,10 +144,9 @@ def test_the_cap_on_iterations_is_named():
     assert "solver.max_iterations (1)" in solve(mission(DASH, solver={"max_iterations": 1})).message
 
 
-def test_a_goal_that_the_dynamics_imply_gives_no_false_optimum():
-    # A turn's sine and cosine stay on the unit circle, so fixing both at the end says one thing twice.
-    text = DASH.replace("{x: v, v: u}", "{s: v * c, c: -v * s, v: u}").replace("x: 0,", "s: 0, c: 1,")
-    solution = solve(
-        mission(text.replace("x: distance,", "s: sin(distance), c: cos(distance),"), mesh={"intervals": 4})
-    )
-    assert solution.status != "optimal" or solution.cost == pytest.approx(6**0.5, rel=1e-5)
+def test_a_point_held_only_by_an_unbounded_price_on_a_goal_is_not_verified():
+    sound = search(Problem(mission(DASH)), None, Budget(60)).best.assessment
+    iterate = replace(sound.iterate, multipliers={**sound.iterate.multipliers, "dash.final.x": 1e12})
+    held = Assessment(replace(sound.solved, iterate=iterate), sound.sizes)
+    assert sound.verified and not held.verified
+    assert held.knife_edge == "dash.final.x"

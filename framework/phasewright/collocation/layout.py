@@ -49,6 +49,11 @@ class Ranges:
         low, high = indices[sides < 0], indices[sides > 0]
         self.upper[low], self.lower[high] = self.lower[low], self.upper[high]
 
+    def loosen(self, indices: np.ndarray) -> None:
+        """Only a little: the same length can be had with the opposite sign."""
+        self.lower[indices] -= 0.1 * self.sizes[indices]
+        self.upper[indices] += 0.1 * self.sizes[indices]
+
     @property
     def free(self) -> np.ndarray:
         return self.lower < self.upper

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phasewright.collocation.invariants import implied_goals
 from phasewright.collocation.iterate import Iterate
 from phasewright.collocation.mesh import Mesh
 from phasewright.collocation.problem import Problem
@@ -64,6 +65,7 @@ class Adaptation:
         self.planner = Planner(Smoothing(other=HEAVY_SMOOTHING if self._careful else 0.0), inherited=warm)
         end_sizes = self._first.variables.sizes[self._first.end_variables]
         self._settled = settled(problem.ends, problem.end_inputs(start)[:, 0], end_sizes)
+        self._implied = implied_goals(problem, start, self.first_sizes)
 
     def run(self) -> Outcome:
         """Refine until the solution is verified, or a cap is reached."""
@@ -134,6 +136,7 @@ class Adaptation:
 
     def _solve(self, transcription: Transcription, options: Options) -> Outcome:
         guarded = self.manner.guarded and self.settings.refine and not transcription.iterate.has_multipliers
+        transcription.variables.loosen(transcription.end_variables[self._implied])
         solved = run_ipopt(transcription, self._settled, self.budget, self.planner.smoothing, options, guarded)
         self.budget.latest = solved.iterate
         assessment = Assessment(solved, self.first_sizes.of_solution(self.problem, solved.iterate))
