@@ -166,3 +166,8 @@ def test_any_text_is_an_override_or_is_refused(text):
     assert parse(protect(as_typed(line))).is_sweep_override() == override.is_sweep_override()
     if not override.is_sweep_override():
         assert parse(protect(as_typed(line))).value() == override.value()
+
+
+def test_overrides_in_a_list_are_refused_with_the_remedy():
+    with pytest.raises(TypeError, match=r"load\(mission, \*overrides\)"):
+        load("bryson_denham", ["mission.constants.wall=0.1"])

@@ -17,6 +17,8 @@ def load(name_or_path: str | os.PathLike[str], *overrides: str) -> Mission:
 
     Raises an InputError that lists every mistake. Where a bare number kept a unit, `Mission.warnings` says so.
     """
+    if not all(isinstance(override, str) for override in overrides):
+        raise TypeError("Give each override as a string of its own: load(mission, *overrides).")
     text = os.fspath(name_or_path)
     is_name = isinstance(name_or_path, str) and not text.lower().endswith(SUFFIXES) and not is_file(text)
     file = None if is_name else find_mission_file(text)
