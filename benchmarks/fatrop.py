@@ -3,6 +3,7 @@
 import math
 import time
 from argparse import ArgumentParser
+from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import geometric_mean, median
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 
 from harness.problems import PROBLEMS, add_problem_choice
 from harness.stages import Stages, can_be_staged
+from harness.stopwatch import Answer
 from harness.tables import header, number, row
 from phasewright import load
 from phasewright.collocation.guess import build_guess
@@ -22,7 +24,7 @@ from phasewright.collocation.scaling import Sizes
 from phasewright.collocation.transcription import Transcription
 from phasewright.solving.bounds import mission_bounds
 from phasewright.solving.budget import Budget
-from phasewright.solving.ipopt import run_ipopt
+from phasewright.solving.ipopt import cost_weight, run_ipopt
 from phasewright.solving.smoothing import NO_SMOOTHING
 
 MOST_ITERATIONS = 200
@@ -38,15 +40,21 @@ class Timing:
         return [f"{self.seconds:.3f}", str(self.iterations), number(self.cost, ".7g")]
 
 
-def with_ipopt(transcription: Transcription, known: np.ndarray, repeats: int) -> tuple[Timing, float]:
-    """As a pass calls it, assembly included. Also gives the size of the cost."""
+def timed(solve: Callable[[], Answer], repeats: int) -> tuple[float, Answer]:
     times = []
     for _ in range(repeats):
         began = time.perf_counter()
-        solved = run_ipopt(transcription, known, Budget(60), NO_SMOOTHING, {"max_iter": MOST_ITERATIONS}, False)
+        answer = solve()
         times.append(time.perf_counter() - began)
+    return median(times), answer
+
+
+def with_ipopt(transcription: Transcription, known: np.ndarray, repeats: int) -> tuple[Timing, float]:
+    """As a pass calls it, assembly included. Also gives the size of the cost."""
+    options = {"max_iter": MOST_ITERATIONS}
+    seconds, solved = timed(lambda: run_ipopt(transcription, known, Budget(60), NO_SMOOTHING, options, False), repeats)
     cost = sum(transcription.problem.cost_terms(solved.iterate).values()) if solved.converged else math.nan
-    return Timing(median(times), solved.iterations, cost), solved.cost_size
+    return Timing(seconds, solved.iterations, cost), solved.cost_size
 
 
 def with_fatrop(transcription: Transcription, known: np.ndarray, repeats: int, cost_size: float) -> Timing:
@@ -54,7 +62,7 @@ def with_fatrop(transcription: Transcription, known: np.ndarray, repeats: int, c
     start = np.clip(pack(transcription).variables, transcription.variables.lower, transcription.variables.upper)
     stages = Stages(transcription, start, *mission_bounds(transcription, start, known))
     rows, lower, upper = zip(*stages.rows, strict=True)
-    weight = max(10, transcription.iterate.nodes / 5) / cost_size  # as IPOPT's is weighted
+    weight = cost_weight(transcription) / cost_size
     options: dict[str, Any] = {
         "structure_detection": "auto",
         "equality": [bool(low == high) for low, high in zip(lower, upper, strict=True)],
@@ -63,14 +71,11 @@ def with_fatrop(transcription: Transcription, known: np.ndarray, repeats: int, c
         "show_eval_warnings": False,
     }
     program = {"x": ca.vertcat(*stages.symbols), "f": weight * stages.cost, "g": ca.vertcat(*rows)}
-    solver, times = ca.nlpsol("stages", "fatrop", program, options), []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        result = solver(x0=stages.guess, lbg=lower, ubg=upper)
-        times.append(time.perf_counter() - began)
+    solver = ca.nlpsol("stages", "fatrop", program, options)
+    seconds, result = timed(lambda: solver(x0=stages.guess, lbg=lower, ubg=upper), repeats)
     stats = solver.stats()
     cost = float(result["f"]) / weight if stats["success"] else math.nan
-    return Timing(median(times), stats["n_call_nlp_hess_l"], cost)
+    return Timing(seconds, stats["n_call_nlp_hess_l"], cost)
 
 
 def compare(name: str, intervals: int, repeats: int) -> tuple[Timing, Timing] | None:
@@ -80,8 +85,7 @@ def compare(name: str, intervals: int, repeats: int) -> tuple[Timing, Timing] | 
     transcription = Transcription(problem, guess, Sizes.of_guess(problem, guess))
     if not can_be_staged(transcription):
         return None
-    end_sizes = transcription.variables.sizes[transcription.end_variables]
-    known = settled(problem.ends, problem.end_inputs(guess)[:, 0], end_sizes)
+    known = settled(transcription)
     ipopt, cost_size = with_ipopt(transcription, known, repeats)
     return ipopt, with_fatrop(transcription, known, repeats, cost_size)
 

@@ -1,7 +1,5 @@
 """A phase's collocation program, restated with one stage for each interval, which is the form that fatrop takes."""
 
-from dataclasses import dataclass, field
-
 import casadi as ca
 import numpy as np
 
@@ -15,27 +13,21 @@ def can_be_staged(transcription: Transcription) -> bool:
     return len(transcription.phases) == 1 and not ends.integrals and not ends.with_final_controls
 
 
-@dataclass
 class Stages:
     """With the transcription's own sizes, bounds and guess. What several stages share is handed on as a state."""
 
-    transcription: Transcription
-    start: np.ndarray
-    on_variables: Box
-    on_rows: Box
-    cost: ca.SX = field(default_factory=lambda: ca.SX(0))
-    symbols: list[ca.SX] = field(default_factory=list)
-    guess: list[float] = field(default_factory=list)
-    rows: list[tuple[ca.SX, float, float]] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        transcription, variables = self.transcription, self.transcription.variables
+    def __init__(self, transcription: Transcription, start: np.ndarray, on_variables: Box, on_rows: Box) -> None:
+        self.transcription, self.start, self.on_variables, self.on_rows = transcription, start, on_variables, on_rows
+        self.cost = ca.SX(0)
+        self.symbols: list[ca.SX] = []
+        self.guess: list[float] = []
+        self.rows: list[tuple[ca.SX, float, float]] = []
         [(self._name, layout)] = transcription.phases.items()
         mesh, ends = transcription.iterate.paths[self._name].mesh, transcription.problem.ends
         self._values = dict(enumerate(self.start.tolist()))
         at_ends = set(transcription.end_variables[ends.kernel.depends.any(axis=0)].tolist())
         shared = {layout.start, layout.duration, *transcription.parameters.tolist(), *at_ends}
-        carried = sorted(index for index in shared - set(layout.states[:, -1]) if variables.free[index])
+        carried = sorted(index for index in shared - set(layout.states[:, -1]) if transcription.variables.free[index])
         initial = [*layout.states[:, 0], *layout.controls[:, 0]]
 
         handed = self._declare([*layout.states[:, 0], *carried])

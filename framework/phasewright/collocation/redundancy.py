@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from phasewright.collocation.ends import Ends
+from phasewright.collocation.transcription import Transcription
 
 _INDEPENDENT = 1e-9
 
 
-def settled(ends: Ends, values: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """For each input and then each row: whether the equalities before it leave it no freedom.
+def settled(transcription: Transcription) -> np.ndarray:
+    """For each input of the ends and then each row: whether the equalities before it leave it no freedom.
 
     Such an equality makes the Jacobian singular, and such an inequality may leave no interior.
     """
+    problem, sizes = transcription.problem, transcription.variables.sizes[transcription.end_variables]
+    ends, values = problem.ends, problem.end_inputs(transcription.iterate)[:, 0]
     fixed = np.array([row.is_equality for row in ends.bounds])
     # Near the given point but off it, so that a slope that merely happens to vanish there does not count.
     nearby = values + 1e-3 * sizes * np.random.default_rng(0).uniform(0.5, 1.0, len(values))

@@ -63,8 +63,7 @@ class Adaptation:
         may_aid = self.settings.refine and not warm and not manner.plain
         self._careful = may_aid and (manner.careful or tether.is_far_off(self._first))
         self.planner = Planner(Smoothing(other=HEAVY_SMOOTHING if self._careful else 0.0), inherited=warm)
-        end_sizes = self._first.variables.sizes[self._first.end_variables]
-        self._settled = settled(problem.ends, problem.end_inputs(start)[:, 0], end_sizes)
+        self._settled = settled(self._first)
         self._implied = implied_goals(problem, start, self.first_sizes)
 
     def run(self) -> Outcome:

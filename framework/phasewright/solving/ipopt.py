@@ -85,8 +85,7 @@ def run_ipopt(
         blocks += penalties(transcription, cost_size, smoothing)
     if transcription.missable:
         blocks.append(tethers(transcription, start.variables, cost_size))
-    cost_weight = max(_COST_WEIGHT, transcription.iterate.nodes / _NODES)
-    row_sizes = np.r_[cost_size / cost_weight, transcription.rows.sizes[1:]]
+    row_sizes = np.r_[cost_size / cost_weight(transcription), transcription.rows.sizes[1:]]
     problem, derivatives = Program(blocks, transcription.linear, variables.sizes, row_sizes, variables.free).arguments()
     solver = ca.nlpsol("collocation", "ipopt", problem, derivatives | _options(transcription, budget, options))
 
@@ -105,6 +104,10 @@ def run_ipopt(
         smoothing=smoothing,
         held_back=bool(((scaled < 1.01 * guard.lower) | (scaled > 0.99 * guard.upper)).any()),
     )
+
+
+def cost_weight(transcription: Transcription) -> float:
+    return max(_COST_WEIGHT, transcription.iterate.nodes / _NODES)
 
 
 def _call(
